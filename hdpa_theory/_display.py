@@ -1,0 +1,63 @@
+"""Small tables that read well in a terminal, a notebook and a page."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from html import escape
+from numbers import Integral, Real
+
+
+def cell_text(value: object) -> str:
+    """A value as one line of printable text."""
+    if value is None:
+        return "-"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, Real) and not isinstance(value, Integral):
+        return f"{float(value):.6g}"
+    # A column name may hold line breaks or terminal escapes.
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(value))
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A titled table with notes under it. Every cell is shown as text, never as markup."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    title: str = ""
+    notes: Sequence[str] = ()
+
+    def text(self) -> str:
+        lines = [[cell_text(cell) for cell in row] for row in (self.header, *self.rows)]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        lines.insert(1, ["-" * width for width in widths])
+        body = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
+        parts = [cell_text(self.title), *(body if self.rows else ()), *map(cell_text, self.notes)]
+        return "\n".join(part for part in parts if part)
+
+    def html(self) -> str:
+        def row(tag: str, cells: Sequence[object]) -> str:
+            return "<tr>" + "".join(_element(tag, cell) for cell in cells) + "</tr>"
+
+        title = f"<p>{_element('strong', self.title)}</p>" if self.title else ""
+        body = "".join(row("td", cells) for cells in self.rows)
+        table = f"<table><thead>{row('th', self.header)}</thead><tbody>{body}</tbody></table>"
+        notes = "".join(_element("p", note) for note in self.notes)
+        return title + (table if self.rows else "") + notes
+
+
+def _element(tag: str, content: object) -> str:
+    return f"<{tag}>{escape(cell_text(content))}</{tag}>"
+
+
+class ShownAsGrid:
+    """Gives a result its ``str`` and its Jupyter display from one table."""
+
+    def _grid(self) -> Grid:
+        raise NotImplementedError
+
+    def __str__(self) -> str:
+        return self._grid().text()
+
+    def _repr_html_(self) -> str:
+        return self._grid().html()

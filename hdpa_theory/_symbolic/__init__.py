@@ -1,0 +1,1 @@
+"""Every closed form, once, derived from a few cited facts."""

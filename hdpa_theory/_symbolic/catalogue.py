@@ -1,0 +1,20 @@
+"""All closed forms, by topic."""
+
+from types import ModuleType
+
+from . import cited, hdpa, law, pa, spectrum
+from .closed_form import ClosedForm
+
+
+def _forms(module: ModuleType) -> list[ClosedForm]:
+    return [value for value in vars(module).values() if isinstance(value, ClosedForm)]
+
+
+TOPICS = {
+    "Cited facts": _forms(cited),
+    "Eigenvalues and eigenvectors": _forms(spectrum),
+    "Predictor augmentation": _forms(pa),
+    "High-dimensional predictor augmentation": _forms(hdpa),
+    "The Marchenko-Pastur law": _forms(law),
+}
+FORMS = {form.name: form for forms in TOPICS.values() for form in forms}

@@ -1,0 +1,43 @@
+"""The formulas taken from the literature. Everything else is derived from these."""
+
+import sympy
+
+from .closed_form import closed_form
+from .symbols import alpha, gamma_p, gamma_r, n, ratio, x
+
+
+@closed_form(r"\rho_\gamma(x)", "Marchenko and Pastur (1967)", cited=True)
+def density() -> sympy.Expr:
+    """The Marchenko-Pastur density for unit noise, between its edges."""
+    root = sympy.sqrt(ratio)
+    return sympy.sqrt(((1 + root) ** 2 - x) * (x - (1 - root) ** 2)) / (2 * sympy.pi * ratio * x)
+
+
+@closed_form(r"\psi(\alpha)", "Yao, Zheng and Bai (2015), Corollary 11.4", cited=True)
+def spike_map() -> sympy.Expr:
+    """Where a population eigenvalue above the threshold appears in the sample, for unit noise."""
+    return alpha + ratio * alpha / (alpha - 1)
+
+
+@closed_form(r"\cos^2(\alpha)", "Yao, Zheng and Bai (2015), Theorem 11.5", cited=True)
+def overlap() -> sympy.Expr:
+    """The squared cosine between a sample eigenvector and the true one."""
+    return alpha * spike_map().diff(alpha) / spike_map()
+
+
+@closed_form("Y", "proof of Theorem 1, by rotation invariance", cited=True)
+def augmented_share() -> sympy.Expr:
+    """The share of an eigenvector's noise part that falls on the added columns."""
+    return gamma_r / (gamma_p + gamma_r)
+
+
+@closed_form(r"v(\alpha)", "Paul (2007); Bai and Yao (2008)", cited=True)
+def spike_fluctuation() -> sympy.Expr:
+    """The variance of a simple spike's sample eigenvalue, for Gaussian data with unit noise."""
+    return 2 * alpha**2 * spike_map().diff(alpha) / n
+
+
+@closed_form(r"w(\alpha)", "Johnstone (2001); El Karoui (2007)", cited=True)
+def edge_fluctuation() -> sympy.Expr:
+    """The Tracy-Widom scale of the largest noise eigenvalue, at the α where ψ is least."""
+    return sympy.cbrt(alpha**4 * spike_map().diff(alpha, 2) / (2 * n**2))

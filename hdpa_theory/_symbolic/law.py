@@ -1,0 +1,257 @@
+"""The Marchenko-Pastur law for unit noise, derived from its density.
+
+With edges a and b, the substitution t² = (x − a)/(b − x) makes the density rational in t, with
+the one parameter κ² = a/b. Every integral here comes from that.
+"""
+
+from functools import cache
+
+import sympy
+from sympy import Piecewise, atan, pi, sqrt
+
+from . import cited
+from .closed_form import closed_form
+from .functions import AtanRemainder, MarchenkoPasturQuantile
+from .symbols import kappa, lower, order, q, ratio, t, upper, x, z
+
+_POSITIVE_KAPPA = sympy.Dummy("kappa", positive=True)
+
+
+def _radical() -> sympy.Expr:
+    """The square root in the density."""
+    return next(factor for factor in cited.density().args if factor.is_Pow and factor.base.is_Mul)
+
+
+def _density_constant() -> sympy.Expr:
+    return cited.density() * x / _radical()
+
+
+@cache
+def _edges() -> tuple[sympy.Expr, sympy.Expr]:
+    root = sympy.Dummy(positive=True)
+    zeros = sympy.roots(_radical().base.subs(ratio, root**2), x)
+    smaller, larger = sorted(zeros, key=lambda zero: zero.subs(root, 1))
+    return smaller.factor().subs(root, sqrt(ratio)), larger.factor().subs(root, sqrt(ratio))
+
+
+@closed_form("b")
+def upper_edge() -> sympy.Expr:
+    """The larger zero of the density."""
+    return _edges()[1]
+
+
+@closed_form("a")
+def lower_edge() -> sympy.Expr:
+    """The smaller zero of the density, as ab/b, which keeps its digits near ratio 1."""
+    return sympy.factor(sympy.expand(sympy.Mul(*_edges()))) / upper_edge()
+
+
+@closed_form(r"\kappa")
+def shape() -> sympy.Expr:
+    """The root of a/b, which alone sets the shape of the bulk."""
+    return sqrt(lower_edge() / upper_edge())
+
+
+@closed_form("x(t)")
+def position() -> sympy.Expr:
+    """The point of the bulk at coordinate t, counted from the lower edge."""
+    (point,) = sympy.solve(t**2 * (upper - x) - (x - lower), x)
+    return point
+
+
+@cache
+def _radical_over_x() -> sympy.Expr:
+    """√((b − x)(x − a))/x dx in terms of t and κ, for b = 1."""
+    point = position(lower=_POSITIVE_KAPPA**2, upper=1)
+    return sympy.factor(t * (1 - point) / point * point.diff(t))
+
+
+@cache
+def _antiderivative() -> sympy.Expr:
+    """The integral of `_radical_over_x` from 0."""
+    terms = sympy.Add.make_args(sympy.apart(_radical_over_x(), t))
+    primitive = sympy.expand(sum(_integrate_fraction(term) for term in terms))
+    return sympy.collect(primitive, primitive.atoms(atan), sympy.factor)
+
+
+def _integrate_fraction(term: sympy.Expr) -> sympy.Expr:
+    constant, fraction = term.as_independent(t)
+    scale = _POSITIVE_KAPPA if fraction.has(_POSITIVE_KAPPA) else 1
+    # With the parameter scaled out, SymPy answers in arctangents, not in complex logarithms.
+    constant_too, plain = sympy.factor(fraction.subs(t, scale * t) * scale).as_independent(t)
+    return constant * constant_too * sympy.integrate(plain, t).subs(t, t / scale)
+
+
+@cache
+def _whole_integral() -> sympy.Expr:
+    """The limit of `_antiderivative` at the upper edge."""
+    ends = _antiderivative().replace(atan, lambda argument: pi / 2)
+    return sympy.factor(sympy.limit(ends, t, sympy.oo))
+
+
+def _radical_integral(root_lower: sympy.Expr, root_upper: sympy.Expr) -> sympy.Expr:
+    """The integral of √((b − x)(x − a))/x from a to b, given the roots of a and b."""
+    left, right = sympy.symbols("left right", cls=sympy.Dummy, positive=True)
+    general = sympy.factor(right**2 * _whole_integral().subs(_POSITIVE_KAPPA, left / right))
+    return sympy.expand(general.xreplace({left: root_lower, right: root_upper}))
+
+
+@closed_form(r"F_\gamma(0)")
+def atom() -> sympy.Expr:
+    """The mass that the density leaves over, which sits at 0."""
+    root = sqrt(ratio)
+
+    def left_over(root_lower: sympy.Expr) -> sympy.Expr:
+        return sympy.factor(1 - _density_constant() * _radical_integral(root_lower, 1 + root))
+
+    return Piecewise((left_over(1 - root), ratio <= 1), (left_over(root - 1), True))
+
+
+@closed_form(r"1 - F_\gamma(0)")
+def bulk_mass() -> sympy.Expr:
+    """The mass between the edges."""
+    return Piecewise(*((sympy.factor(1 - mass), case) for mass, case in atom().args))
+
+
+@closed_form(r"G_\gamma(x)")
+def bulk_cdf() -> sympy.Expr:
+    """The integral of the density from the lower edge to a point x inside the bulk."""
+    a, b = _edges()
+    coordinate = sqrt(x - a) / sqrt(b - x)
+    inner, outer = atan(t / _POSITIVE_KAPPA), atan(t)
+    primitive = _antiderivative()
+
+    def coefficient(of_kappa: sympy.Expr) -> sympy.Expr:
+        root = sympy.Dummy(positive=True)
+        scaled = (b * of_kappa.subs(_POSITIVE_KAPPA**2, a / b)).subs(ratio, root**2)
+        return sympy.factor(scaled).subs(root, sqrt(ratio))
+
+    rational = primitive.subs({inner: 0, outer: 0})
+    # t/(1 + t²) is the density's radical over b − a.
+    algebraic = coefficient(sympy.cancel(rational * (1 + t**2) / t) / (b - a)) * _radical()
+    # The complementary angle stays defined at ratio 1, where κ = 0.
+    complement = pi / 2 - atan(shape() / coordinate)
+    return _density_constant() * (
+        algebraic
+        + coefficient(sympy.expand(primitive.coeff(outer))) * atan(coordinate)
+        + b * primitive.coeff(inner).subs(_POSITIVE_KAPPA, shape()) * complement
+    )
+
+
+@closed_form(r"F_\gamma(x)")
+def cdf() -> sympy.Expr:
+    """The distribution function at x ≥ 0."""
+    a, b = _edges()
+    return Piecewise((atom(), x <= a), (atom() + bulk_cdf(), x < b), (1, True))
+
+
+@cache
+def cdf_ratio_slope() -> sympy.Expr:
+    """The derivative of the distribution function in the ratio, inside the bulk."""
+    slopes = []
+    for (mass, case), side in zip(atom().args, (1 - ratio, ratio - 1), strict=True):
+        slopes.append(((mass + bulk_cdf().subs(abs(ratio - 1), side)).diff(ratio), case))
+    return Piecewise(*slopes)
+
+
+@closed_form(r"\partial_t L(t)")
+def lower_tail_slope() -> sympy.Expr:
+    """The density of t for the bulk, normalised to mass 1."""
+    return sympy.factor(_radical_over_x() / _whole_integral()).subs(_POSITIVE_KAPPA, kappa)
+
+
+@closed_form(r"\partial_t U(t)")
+def upper_tail_slope() -> sympy.Expr:
+    """The same density with t counted from the upper edge."""
+    return sympy.factor(lower_tail_slope(t=1 / t) / t**2)
+
+
+def _coefficient(expression: sympy.Expr, term: sympy.Expr) -> sympy.Expr:
+    marker = sympy.Dummy()
+    return expression.xreplace({term: marker}).diff(marker)
+
+
+def _without_cancellation(share: sympy.Expr, far_angle: sympy.Expr) -> sympy.Expr:
+    """Rewrite a tail so that its terms of first order in t cancel exactly, not in floats."""
+    (tangent,) = far_angle.args
+    difference = sympy.factor((tangent - t) / (1 + tangent * t))
+    # Subtract the angles, then take the linear term out of each arctangent.
+    split = share.subs(far_angle, atan(t) + atan(difference))
+    split = split.replace(atan, lambda u: u - u**3 * AtanRemainder(u))
+    remainders = sorted(split.atoms(AtanRemainder), key=sympy.default_sort_key)
+    rest = sympy.factor(split.xreplace(dict.fromkeys(remainders, 0)))
+    stable = rest + sum(sympy.factor(_coefficient(split, term)) * term for term in remainders)
+    return stable.subs(_POSITIVE_KAPPA, kappa)
+
+
+@closed_form("L(t)")
+def lower_tail() -> sympy.Expr:
+    """The bulk's share below coordinate t, free of cancellation. R(u) is (u − atan u)/u³."""
+    share = _without_cancellation(_antiderivative() / _whole_integral(), atan(t / _POSITIVE_KAPPA))
+    return Piecewise((share.subs(kappa, 0), sympy.Eq(kappa, 0)), (share, True))
+
+
+@closed_form("U(t)")
+def upper_tail() -> sympy.Expr:
+    """The bulk's share above coordinate t, counted from the upper edge."""
+    # Counting from the other edge swaps a and b, and so inverts κ.
+    share = (_antiderivative() / _whole_integral()).subs(_POSITIVE_KAPPA, 1 / _POSITIVE_KAPPA)
+    return _without_cancellation(share, atan(t * _POSITIVE_KAPPA))
+
+
+@closed_form(r"\rho_\gamma")
+def density_from_edges() -> sympy.Expr:
+    """The density from the distances a and b to the edges, which the caller can get exactly."""
+    return _density_constant() * sqrt(lower) * sqrt(upper) / x
+
+
+@closed_form(r"\mathrm{E}\,x^k")
+def moment() -> sympy.Expr:
+    """The moment of order k ≥ 1, by the binomial theorem about the centre of the bulk."""
+    a, b = _edges()
+    centre, radius = sympy.expand((a + b) / 2), sympy.expand((b - a) / 2)
+    j = sympy.Dummy("j", integer=True, nonnegative=True)
+    # The integral of u^(2j) √(1 − u²) over (−1, 1) is π/2 times the j-th Catalan number over 4^j.
+    semicircle = pi / 2 * sympy.catalan(j) / 4**j
+    term = sympy.binomial(order - 1, 2 * j) * centre ** (order - 1 - 2 * j) * (radius**2) ** (j + 1)
+    return sympy.Sum(
+        sympy.powsimp(sympy.expand_power_base(_density_constant() * term * semicircle)),
+        (j, 0, sympy.floor((order - 1) / 2)),
+    )
+
+
+@closed_form(r"m_\gamma(z)")
+def stieltjes() -> sympy.Expr:
+    """The Stieltjes transform, the mean of 1/(x − z), off the support.
+
+    By partial fractions it is a difference of two integrals like the mass. The product of two
+    principal roots continues it to the whole plane less the bulk.
+    """
+    a, b = _edges()
+    root = sqrt(ratio)
+    left, right = sympy.symbols("left right", cls=sympy.Dummy, positive=True)
+    squares = {left**2: a - z, right**2: b - z}
+    shifted = _radical_integral(left, right).xreplace(squares)
+    numerator = sympy.expand(
+        _density_constant() * (shifted - _radical_integral(1 - root, 1 + root))
+    )
+    # Multiplying by the conjugate removes the cancellation at large z.
+    conjugate = numerator.subs(left, -left)
+    product = sympy.expand(numerator * conjugate).xreplace(squares)
+    transform = sympy.factor(sympy.expand(product) / (z * conjugate))
+    return transform.subs({left: sqrt(a - z), right: sqrt(b - z)})
+
+
+@closed_form(r"Q_\gamma(q)", "Theorem 2 (i) and (ii)")
+def bulk_quantile() -> sympy.Expr:
+    """The quantile of the non-zero eigenvalues.
+
+    Above ratio 1 they follow the one other scaled law that has the same edges.
+    """
+    root = sympy.Dummy(positive=True)
+    size, other = sympy.symbols("size other", cls=sympy.Dummy, positive=True)
+    equations = [size * edge.subs(ratio, other**2) - edge.subs(ratio, root**2) for edge in _edges()]
+    solutions = sympy.solve(equations, [size, other], dict=True)
+    (mirror,) = (solution for solution in solutions if solution[size] != 1)
+    mirrored = (size * MarchenkoPasturQuantile(q, other**2)).subs(mirror).subs(root, sqrt(ratio))
+    return Piecewise((MarchenkoPasturQuantile(q, ratio), ratio <= 1), (mirrored, True))

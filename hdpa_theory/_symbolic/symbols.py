@@ -1,0 +1,53 @@
+"""The symbols of the closed forms, with the paper's notation."""
+
+from typing import NamedTuple
+
+import sympy
+
+
+class Notation(NamedTuple):
+    latex: str
+    meaning: str
+
+
+NOTATION: dict[sympy.Symbol, Notation] = {}
+
+
+def _symbol(name: str, latex: str, meaning: str, **assumptions: bool) -> sympy.Symbol:
+    symbol = sympy.Symbol(name, **(assumptions or {"positive": True}))
+    NOTATION[symbol] = Notation(latex, meaning)
+    return symbol
+
+
+spike = _symbol("spike", r"\lambda", "a signal variance, without the noise")
+gamma_p = _symbol("gamma_p", r"\gamma_p", "the limit of p/n")
+gamma_r = _symbol("gamma_r", r"\gamma_r", "the limit of r/n")
+noise_variance = _symbol("noise_variance", r"\sigma^2", "the variance of the noise")
+ratio = _symbol("ratio", r"\gamma", "columns per row; gamma_p + gamma_r after augmentation")
+root_ratio = _symbol("root_ratio", "s", "the square root of gamma_p + gamma_r")
+c = _symbol("c", "c", "gamma_r / gamma_p")
+alpha = _symbol("alpha", r"\alpha", "a population eigenvalue over the noise variance")
+tau = _symbol("tau", r"\tau", "a sample eigenvalue")
+q = _symbol("q", "q", "a probability")
+n = _symbol("n", "n", "the number of observations")
+eigenvalue_sum = _symbol(
+    "eigenvalue_sum", "S", "the sum of the first k eigenvalues; k = d in the gap", nonnegative=True
+)
+norm_sum = _symbol("norm_sum", "N", "the sum of the first k augmented norms", nonnegative=True)
+steps = _symbol("steps", "m", "k - d, the number of noise components taken", nonnegative=True)
+x = _symbol("x", "x", "a point of the spectrum")
+z = _symbol("z", "z", "a point off the spectrum", complex=True)
+order = _symbol("order", "k", "the order of a moment", positive=True, integer=True)
+lower = _symbol("lower", "a", "the lower edge of the bulk", nonnegative=True)
+upper = _symbol("upper", "b", "the upper edge of the bulk")
+t = _symbol("t", "t", "the root of the distance to the near edge over that to the far edge")
+kappa = _symbol("kappa", r"\kappa", "the root of a / b", nonnegative=True)
+
+BY_NAME = {symbol.name: symbol for symbol in NOTATION}
+
+
+def latex(expression: sympy.Basic) -> str:
+    """Typeset an expression in the paper's notation."""
+    sigma = sympy.Symbol("sigma", positive=True)
+    names = {symbol: notation.latex for symbol, notation in NOTATION.items()}
+    return str(sympy.latex(expression.xreplace({noise_variance: sigma**2}), symbol_names=names))
