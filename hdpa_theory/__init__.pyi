@@ -1,0 +1,10 @@
+from ._numeric.boundaries import Region as Region
+from ._numeric.boundaries import critical_gamma_p as critical_gamma_p
+from ._numeric.boundaries import critical_spike as critical_spike
+from ._numeric.boundaries import gamma_r0 as gamma_r0
+from ._numeric.boundaries import gamma_r0_bracket as gamma_r0_bracket
+from ._numeric.boundaries import pa_regions as pa_regions
+from ._numeric.marchenko_pastur import MarchenkoPastur as MarchenkoPastur
+from ._numeric.marchenko_pastur import MarchenkoPasturQuantile as MarchenkoPasturQuantile
+from ._numeric.model import SpikedModel as SpikedModel
+from ._version import __version__ as __version__

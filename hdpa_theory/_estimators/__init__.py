@@ -1,0 +1,1 @@
+"""From data to spectrum to dimension, written from the definitions."""

@@ -1,0 +1,1 @@
+"""The bridge to NumPy and mpmath; the model, the laws and the boundaries."""

@@ -1,0 +1,328 @@
+"""Where predictor augmentation overestimates, is consistent and underestimates."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import NamedTuple
+
+import mpmath
+import numpy as np
+import sympy
+from scipy.optimize.elementwise import find_root
+
+from .._symbolic import pa, spectrum
+from .._symbolic.symbols import root_ratio
+from . import kinds
+from .bridge import evaluate
+from .exact_boundaries import ExactModel, rational
+from .kinds import Kind, Value
+from .model import SpikedModel
+from .roots import Root
+
+_GUARD_BITS = 16
+
+
+class Region(NamedTuple):
+    """A range of γ_r, and what PA does there: "over", "consistent" or "under"."""
+
+    lower: Value
+    upper: Value
+    outcome: str
+
+
+def gamma_r0(
+    spikes: Value, gamma_p: Value, noise_variance: Value = 1, *, digits: int | None = None
+) -> Value:
+    """The augmentation rate γ_r⁰ below which PA overestimates the dimension.
+
+    Parameters
+    ----------
+    spikes : sequence of positive numbers
+        The signal variances, without the noise. Each may be an array.
+    gamma_p, noise_variance : positive number or array
+        The limit of p/n, and σ².
+    digits : int, optional
+        Return an mpmath number with this many correct digits. Floats count as the exact binary
+        numbers that they are; pass a ``Fraction`` for a decimal such as 0.1.
+
+    Returns
+    -------
+    number or array
+        The end of the range on which φ(d) > φ(d+1). If that is every feasible rate, it is the
+        feasibility limit λ_d²/σ⁴ − γ_p. SymPy rationals give an exact algebraic number.
+
+    Raises
+    ------
+    ValueError
+        If the weakest spike is not above the threshold σ²√γ_p.
+
+    Examples
+    --------
+    >>> import mpmath
+    >>> from hdpa_theory import gamma_r0
+    >>> gamma_r0([1], [0.25, 0.75]).round(5)
+    array([0.03175, 0.11682])
+    >>> mpmath.nstr(gamma_r0([1], 0.75, digits=30), 30)
+    '0.116824940515076565726917445031'
+    """
+    model = _identifiable(spikes, gamma_p, noise_variance)
+    if digits is not None:
+        with mpmath.workdps(_checked_digits(digits)):
+            return _exactly(model, Kind.MPMATH, _exact_gamma_r0)
+    kind = kinds.kind_of(*model._values())
+    if kind is not Kind.FLOAT:
+        return _exactly(model, kind, _exact_gamma_r0)
+    return kinds.compute(_float_gamma_r0, model.gamma_p, model.noise_variance, *model.spikes)
+
+
+def gamma_r0_bracket(
+    spikes: Value, gamma_p: Value, noise_variance: Value = 1, *, digits: int = 15
+) -> tuple[Fraction, Fraction]:
+    """Two fractions that are certain to enclose γ_r⁰.
+
+    The roots of the gap are isolated and refined in integer arithmetic, with no rounding.
+
+    Parameters
+    ----------
+    spikes, gamma_p, noise_variance : rational numbers
+        As for `gamma_r0`. Floats and mpmath numbers count as exact.
+    digits : int, default 15
+        The bracket's relative width is below ``10**-digits``.
+
+    Returns
+    -------
+    lower, upper : Fraction
+
+    Examples
+    --------
+    >>> from hdpa_theory import gamma_r0_bracket
+    >>> lower, upper = gamma_r0_bracket([1], 0.75, digits=50)
+    >>> float(lower), upper - lower < 1e-50
+    (0.11682494051507657, True)
+    """
+    model = _single(_identifiable(spikes, gamma_p, noise_variance), "gamma_r0_bracket")
+    if not _is_rational(model):
+        raise ValueError("a certified bracket needs rational parameters")
+    bits = math.ceil(_checked_digits(digits) * math.log2(10)) + _GUARD_BITS
+    exact = _exact_model(*model._values(), bits=bits)
+    root = exact.gamma_r0(bits)
+    return exact.rate(root.lower), exact.rate(root.upper)
+
+
+def pa_regions(spikes: Value, gamma_p: Value, noise_variance: Value = 1) -> list[Region]:
+    """What PA converges to, over the whole feasible range of augmentation rates.
+
+    Every crossing of φ(d) with φ(d+1) or with an earlier φ(k) is isolated exactly.
+
+    Parameters
+    ----------
+    spikes, gamma_p, noise_variance : numbers
+        As for `gamma_r0`, for one model.
+
+    Returns
+    -------
+    list of Region
+        Ranges that cover (0, λ_d²/σ⁴ − γ_p) in order.
+
+    Examples
+    --------
+    >>> from hdpa_theory import pa_regions
+    >>> for region in pa_regions([2], 0.75):
+    ...     print(f"{region.lower:.4f} {region.upper:.4f} {region.outcome}")
+    0.0000 0.1025 over
+    0.1025 1.0007 consistent
+    1.0007 3.2500 under
+    """
+    model = _single(_identifiable(spikes, gamma_p, noise_variance), "pa_regions")
+    kind = kinds.kind_of(*model._values())
+    bits = _bits(kind)
+    exact = _exact_model(*model._values(), bits=bits)
+    regions, lower = [], _number(sympy.S.Zero, exact.limit, kind, True)
+    for end, outcome in exact.regions(bits):
+        upper = _number(root_ratio**2 - exact.gamma_p, end, kind, _is_rational(model))
+        regions.append(Region(lower, upper, outcome))
+        lower = upper
+    return regions
+
+
+def critical_gamma_p(spikes: Value, noise_variance: Value = 1) -> Value:
+    """Theorem 3 (iii): the γ_p from which PA overestimates at every feasible γ_r.
+
+    Parameters
+    ----------
+    spikes, noise_variance
+        As for `gamma_r0`. Symbols are allowed, as the answer is a closed form.
+
+    Returns
+    -------
+    number, array or expression
+
+    Examples
+    --------
+    >>> import sympy
+    >>> from hdpa_theory import critical_gamma_p
+    >>> critical_gamma_p([sympy.Integer(1)])
+    101/117
+    """
+    model = _with_spikes(SpikedModel(spikes, 1, 0, noise_variance))
+    return kinds.compute(
+        lambda noise, *spikes: _balance(spikes[-1] / noise, noise, *spikes[:-1]),
+        model.noise_variance,
+        *model.spikes,
+    )
+
+
+def critical_spike(gamma_p: Value, noise_variance: Value = 1, *, stronger: Value = ()) -> Value:
+    """Theorem 3 (ii): the weakest spike up to which PA overestimates at every feasible γ_r.
+
+    Parameters
+    ----------
+    gamma_p, noise_variance : positive number or array
+        The limit of p/n, and σ².
+    stronger : sequence of positive numbers, default ()
+        The model's other spikes. If no weaker spike can be helped, the least of these is returned.
+
+    Returns
+    -------
+    number or array
+        A value above the threshold σ²√γ_p.
+
+    Examples
+    --------
+    >>> from hdpa_theory import critical_gamma_p, critical_spike
+    >>> spike = critical_spike(0.75)
+    >>> round(spike, 6), round(critical_gamma_p([spike]), 12)
+    (0.931104, 0.75)
+    """
+    model = SpikedModel(kinds.descending_spikes(stronger, "stronger"), gamma_p, 0, noise_variance)
+    _require_identifiable(model)
+    kind = kinds.kind_of(*model._values())
+    if kind is not Kind.FLOAT:
+        return _exactly(
+            model, kind, lambda m, bits: (m.noise_variance * root_ratio, m.critical_root(bits))
+        )
+    return kinds.compute(_float_critical_spike, model.gamma_p, model.noise_variance, *model.spikes)
+
+
+def _gap(gamma_r: Value, gamma_p: Value, noise_variance: Value, *spikes: Value) -> Value:
+    point = {"gamma_p": gamma_p, "gamma_r": gamma_r, "noise_variance": noise_variance}
+    total = sum(evaluate(spectrum.spike_eigenvalue, spike=spike, **point) for spike in spikes)
+    return evaluate(pa.phi_gap, eigenvalue_sum=total, **point)
+
+
+def _balance(s: Value, noise_variance: Value, *stronger: Value) -> Value:
+    """The γ_p at which the gap is zero just as the spike σ²s is lost."""
+    point = {"gamma_p": s**2, "gamma_r": 0, "noise_variance": noise_variance}
+    total = evaluate(spectrum.edge_eigenvalue, **point) + sum(
+        evaluate(spectrum.spike_eigenvalue, spike=spike, **point) for spike in stronger
+    )
+    return evaluate(pa.balancing_gamma_p, root_ratio=s, eigenvalue_sum=total, **point)
+
+
+def _root_or_end(function: Callable, lower: Value, upper: Value, *arguments: Value) -> np.ndarray:
+    """The root of a function that is positive at `lower`, or `upper` if it stays positive.
+
+    One bracket is enough: the ledger proves that both functions solved here cross zero once.
+    """
+    found = find_root(function, (lower, upper), args=arguments, tolerances={"fatol": 0})
+    at_start = function(lower, *arguments) <= 0  # By underflow only.
+    at_end = function(upper, *arguments) >= 0
+    if not np.all(found.success | at_start | at_end):
+        raise ArithmeticError("the root finder did not converge; pass mpmath numbers instead")
+    return np.where(at_start, lower, np.where(at_end, upper, found.x))
+
+
+def _float_gamma_r0(gamma_p: Value, noise_variance: Value, *spikes: Value) -> np.ndarray:
+    # The root is below γ_p, so a spike past twice the threshold does not bound the search.
+    point = {"gamma_p": gamma_p, "gamma_r": 0, "noise_variance": noise_variance}
+    weakest = np.minimum(spikes[-1], 2 * evaluate(spectrum.threshold, **point))
+    limit = np.maximum(evaluate(spectrum.feasibility_limit, spike=weakest, **point), 0)
+    return _root_or_end(_gap, 0 * limit, limit, gamma_p, noise_variance, *spikes)
+
+
+def _float_critical_spike(gamma_p: Value, noise_variance: Value, *stronger: Value) -> np.ndarray:
+    lower = np.sqrt(gamma_p)
+    upper = np.minimum(2 * lower, stronger[-1] / noise_variance) if stronger else 2 * lower
+    return noise_variance * _root_or_end(
+        lambda s, gamma_p, *rest: gamma_p - _balance(s, *rest),
+        *(lower, upper, gamma_p, noise_variance, *stronger),
+    )
+
+
+def _exact_gamma_r0(model: ExactModel, bits: int) -> tuple[sympy.Expr, Root]:
+    return root_ratio**2 - model.gamma_p, model.gamma_r0(bits)
+
+
+def _exactly(
+    model: SpikedModel, kind: Kind, solve: Callable[[ExactModel, int], tuple[sympy.Expr, Root]]
+) -> Value:
+    """Solve each model of an array for a root s, and return an expression of s there."""
+    bits, algebraic = _bits(kind), _is_rational(model)
+    return kinds.each(
+        lambda *values: _number(*solve(_exact_model(*values, bits=bits), bits), kind, algebraic),
+        *model._values(),
+    )
+
+
+def _number(expression: sympy.Expr, root: Root, kind: Kind, algebraic: bool) -> Value:
+    if kind is Kind.SYMPY and algebraic:
+        return expression.xreplace({root_ratio: root.exact()})
+    value = expression.subs(root_ratio, sympy.Rational((root.lower + root.upper) / 2))
+    if kind is Kind.MPMATH:
+        return mpmath.mpf(value.p) / value.q
+    return value.evalf() if kind is Kind.SYMPY else float(value)
+
+
+def _bits(kind: Kind) -> int:
+    return (mpmath.mp.prec if kind is Kind.MPMATH else 53) + _GUARD_BITS
+
+
+def _exact_model(gamma_p: Value, _: Value, noise: Value, *spikes: Value, bits: int) -> ExactModel:
+    model = ExactModel(
+        tuple(rational("spikes", spike, bits) for spike in spikes),
+        rational("gamma_p", gamma_p, bits),
+        rational("noise_variance", noise, bits),
+    )
+    # A spike can pass the test in floats and still be at the threshold exactly.
+    _require_identifiable(SpikedModel(model.spikes, model.gamma_p, 0, model.noise_variance))
+    return model
+
+
+def _is_rational(model: SpikedModel) -> bool:
+    items = (item for value in model._values() for item in np.ravel(value))
+    return all(item.is_Number for item in items if isinstance(item, sympy.Expr))
+
+
+def _checked_digits(digits: int) -> int:
+    return int(kinds.whole("digits", digits, 1))
+
+
+def _single(model: SpikedModel, function: str) -> SpikedModel:
+    if any(map(np.ndim, model._values())):
+        raise ValueError(f"{function} takes one model at a time, not arrays of parameters")
+    return model
+
+
+def _with_spikes(model: SpikedModel) -> SpikedModel:
+    if not model.spikes:
+        raise ValueError("spikes must hold at least one spike")
+    return model
+
+
+def _identifiable(spikes: Value, gamma_p: Value, noise_variance: Value) -> SpikedModel:
+    model = _with_spikes(SpikedModel(spikes, gamma_p, 0, noise_variance))
+    _require_identifiable(model)
+    return model
+
+
+def _require_identifiable(model: SpikedModel) -> None:
+    if not model.spikes:
+        return
+    for visible, spike, threshold in np.broadcast(
+        model.identifiable, model.spikes[-1], model.threshold
+    ):
+        if visible in (False, sympy.false):
+            raise ValueError(
+                f"the model is not identifiable: the weakest spike, {float(spike):.6g}, must be "
+                f"above the threshold noise_variance * sqrt(gamma_p) = {float(threshold):.6g}"
+            )

@@ -1,0 +1,95 @@
+"""Shares and quantiles of the Marchenko-Pastur bulk, each worked from its nearer edge.
+
+The same code runs on float arrays and on object arrays of mpmath numbers.
+"""
+
+import mpmath
+import numpy as np
+
+from .._symbolic import law
+from .._symbolic.closed_form import ClosedForm
+from .bridge import evaluate
+from .kinds import Value
+
+_BLOCK = 1 << 14  # Keeps the temporaries of a formula in the processor's cache.
+_STEP_LIMIT = 100
+_FLOAT_ASYMPTOTE = 1e-80  # Below this share the starting point is exact in floats.
+
+
+def _start(share: np.ndarray, kappa: Value, *, lower: bool) -> np.ndarray:
+    """A coordinate below the root, from bounding the slope by its behaviour at the edge."""
+    pi, third = (+mpmath.pi, mpmath.mpf(1) / 3) if share.dtype == object else (np.pi, 1 / 3)
+    level = share / (4 * (1 + kappa) ** 2) * pi
+    cubic = (3 * level) ** third
+    return np.maximum(level, cubic * kappa ** (2 * third)) if lower else cubic
+
+
+def _forms(lower: bool) -> tuple[ClosedForm, ClosedForm]:
+    if lower:
+        return law.lower_tail, law.lower_tail_slope
+    return law.upper_tail, law.upper_tail_slope
+
+
+def _select(values: Value, cells: Value) -> Value:
+    """Index an array, but keep a scalar a scalar: formulas are faster with it."""
+    return values[cells] if np.ndim(values) else values
+
+
+def _solve(share: np.ndarray, kappa: Value, *, lower: bool) -> np.ndarray:
+    """The coordinate t at which a tail has the given share.
+
+    log(share) is concave in log(t), so Newton's method in those coordinates rises to the root
+    from below and needs no safeguard.
+    """
+    tail, slope = _forms(lower)
+    exact = share.dtype == object
+    # Convergence is quadratic: a step this small leaves an error below the precision.
+    tolerance = mpmath.sqrt(mpmath.eps) if exact else 1e-8
+    t = _start(share, kappa, lower=lower)
+    active = np.flatnonzero(share > (0 if exact else _FLOAT_ASYMPTOTE))
+    for _ in range(_STEP_LIMIT):
+        if not active.size:
+            return t
+        point = {"t": t[active], "kappa": _select(kappa, active)}
+        reached = evaluate(tail, **point)
+        factor = (share[active] / reached) ** (reached / (point["t"] * evaluate(slope, **point)))
+        t[active] *= factor
+        active = active[abs(factor - 1) > tolerance]
+    raise ArithmeticError("the Marchenko-Pastur quantile did not converge")
+
+
+def quantile(
+    below: np.ndarray, above: np.ndarray, kappa: Value, lower_edge: Value, upper_edge: Value
+) -> np.ndarray:
+    """The points with these shares of the bulk below and above them. Arrays are flat."""
+    points = np.empty_like(below)
+    nearer_lower = below <= evaluate(law.lower_tail, t=1, kappa=kappa)
+    for lower, shares, near, far in (
+        (True, below, lower_edge, upper_edge),
+        (False, above, upper_edge, lower_edge),
+    ):
+        side = np.flatnonzero(nearer_lower == lower)
+        for first in range(0, side.size, _BLOCK):
+            cells = side[first : first + _BLOCK]
+            t = _solve(shares[cells], _select(kappa, cells), lower=lower)
+            ends = {"lower": _select(near, cells), "upper": _select(far, cells)}
+            points[cells] = evaluate(law.position, t=t, **ends)
+    return points
+
+
+def shares(
+    from_lower: np.ndarray, from_upper: np.ndarray, kappa: Value
+) -> tuple[np.ndarray, np.ndarray]:
+    """The bulk's shares below and above points at these distances from its edges."""
+    below, above = np.empty_like(from_lower), np.empty_like(from_lower)
+    nearer_lower = from_lower <= from_upper
+    for lower, near, far, own, other in (
+        (True, from_lower, from_upper, below, above),
+        (False, from_upper, from_lower, above, below),
+    ):
+        cells = np.flatnonzero(nearer_lower == lower)
+        if cells.size:
+            t = near[cells] ** 0.5 / far[cells] ** 0.5
+            own[cells] = evaluate(_forms(lower)[0], t=t, kappa=_select(kappa, cells))
+            other[cells] = 1 - own[cells]
+    return below, above

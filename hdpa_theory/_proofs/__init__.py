@@ -1,0 +1,1 @@
+"""The prover, and the ledger of claims about the closed forms."""

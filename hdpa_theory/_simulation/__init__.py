@@ -1,0 +1,1 @@
+"""Samplers, studies and the comparison with the limits."""

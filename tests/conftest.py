@@ -1,0 +1,22 @@
+from pathlib import Path
+
+import matplotlib
+import pytest
+from hypothesis import settings
+
+matplotlib.use("Agg")
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def real_data():
+    """The path of a real data set. They are under the GPL, so they stay outside the project."""
+
+    def find(name):
+        path = Path(__file__).parents[2] / "shared" / "data" / f"{name}.csv"
+        if not path.exists():
+            pytest.skip(f"{name}.csv is not beside this checkout")
+        return path
+
+    return find

@@ -1,0 +1,148 @@
+import pickle
+from fractions import Fraction
+
+import mpmath
+import numpy as np
+import pytest
+import sympy
+from helpers import reference
+from hypothesis import given
+from hypothesis import strategies as st
+
+from hdpa_theory import MarchenkoPastur, SpikedModel
+
+sizes = st.floats(-2, 2).map(lambda exponent: 10.0**exponent)
+models = st.tuples(st.lists(sizes, max_size=4), sizes, sizes, sizes)
+FIRST_INDEX = {"eigenvalue": 1, "augmented_norm": 1, "h": 1, "phi": 0}
+
+
+def converted(case, convert):
+    rest = (convert(case[name]) for name in ("gamma_p", "gamma_r", "noise_variance"))
+    return SpikedModel([convert(spike) for spike in case["spikes"]], *rest)
+
+
+@pytest.mark.parametrize("case", reference("theory")["limits"], ids=lambda c: str(c["spikes"]))
+@pytest.mark.parametrize(
+    ("convert", "kind", "tolerance"),
+    [(float, float, 1e-14), (mpmath.mpf, mpmath.mpf, 1e-38), (sympy.Rational, sympy.Expr, 1e-38)],
+)
+def test_reference_limits(case, convert, kind, tolerance):
+    model = converted(case, convert)
+    with mpmath.workdps(45):
+        for name, first in FIRST_INDEX.items():
+            for index, expected in enumerate(case[name], start=first):
+                value = getattr(model, name)(index)
+                assert isinstance(value, kind)
+                assert abs(mpmath.mpf(sympy.N(value, 45)) / mpmath.mpf(expected) - 1) < tolerance
+
+
+@given(models)
+def test_gap_jump_and_argmin_follow_their_definitions(parameters):
+    model = SpikedModel(*parameters)
+    d = model.dimension
+    assert model.phi_gap() == pytest.approx(model.phi(d) - model.phi(d + 1), abs=1e-13)
+    assert model.jump() == pytest.approx(model.h(d + 1) - model.h(d), abs=1e-13 * model.h(0))
+    assert model.pa_limit() == np.argmin(model.phi(np.arange(d + 120)))
+
+
+@given(models, st.sampled_from([1e-170, 0.5, 1e170]))
+def test_scaling_laws(parameters, unit):
+    spikes, gamma_p, gamma_r, noise = parameters
+    model = SpikedModel(*parameters)
+    scaled = SpikedModel([unit * spike for spike in spikes], gamma_p, gamma_r, unit * noise)
+    j = np.arange(1, model.dimension + 2)
+    np.testing.assert_allclose(scaled.eigenvalue(j), unit * model.eigenvalue(j), rtol=1e-12)
+    np.testing.assert_allclose(scaled.h(j), unit * model.h(j), rtol=1e-12)
+    np.testing.assert_allclose(scaled.augmented_norm(j), model.augmented_norm(j), rtol=1e-12)
+
+
+def test_arrays_broadcast_and_spikes_sort_cell_by_cell():
+    first, rates = np.array([0.5, 2.0, 6.0]), np.array([[0.1], [3.0]])
+    model = SpikedModel([first, 3], 0.5, rates)
+    for call in (
+        lambda m: m.eigenvalue(1),
+        lambda m: m.h(3),
+        lambda m: m.phi(4),
+        lambda m: m.jump(),
+        lambda m: m.pa_limit(),
+        lambda m: m.identifiable,
+        lambda m: m.bulk_eigenvalue(0.5),
+    ):
+        expected = [[call(SpikedModel([3, s], 0.5, r)) for s in first] for r in rates[:, 0]]
+        np.testing.assert_allclose(call(model), expected, rtol=1e-14)
+    assert model.eigenvalue([1, 2, 3])[1, 2] == model.eigenvalue(3)[1, 2]
+
+
+@pytest.mark.parametrize("gamma", [0.5, 1, 4])
+def test_bulk_is_the_law_of_the_non_zero_eigenvalues(gamma):
+    model = SpikedModel([9], gamma / 4, 3 * gamma / 4, 2)
+    expected = MarchenkoPastur(gamma, 2).isf(0.7 * min(1, 1 / gamma))
+    assert model.bulk_eigenvalue(0.3) == pytest.approx(expected, rel=1e-13)
+    plain = SpikedModel([9], gamma, 0, 2)
+    assert plain.noise_estimate(expected, 0.3) == pytest.approx(2, rel=1e-13)
+    assert model.bulk_h(1) == pytest.approx(model.h(2), rel=1e-13)
+
+
+def test_symbols_give_expressions_that_hold_on_both_sides_of_the_threshold():
+    spike, rate = sympy.symbols("l r")
+    model = SpikedModel([spike], sympy.Rational(1, 2), rate)
+    for values in ((3, 1), (1, 4), (0.5, 4)):
+        numeric, point = (
+            SpikedModel(values[:1], 0.5, values[1]),
+            {spike: values[0], rate: values[1]},
+        )
+        assert float(model.phi(2).subs(point)) == pytest.approx(numeric.phi(2))
+        assert float(model.h(1).subs(point)) == pytest.approx(numeric.h(1))
+        assert bool(model.identifiable.subs(point)) == numeric.identifiable
+
+
+def test_a_spike_at_the_threshold_is_noise():
+    model = SpikedModel([1], 0.75, 0.25)
+    assert model.identifiable is False
+    assert (model.eigenvalue(1), model.overlap(1)) == (4, 0)
+
+
+def test_exact_kinds_find_the_same_argmin():
+    for convert in (mpmath.mpf, sympy.Rational, Fraction):
+        for rate in (0.001, 0.5, 2):
+            expected = SpikedModel([2], 0.75, rate).pa_limit()
+            assert SpikedModel([convert(2)], convert(0.75), convert(rate)).pa_limit() == expected
+
+
+def test_models_pickle():
+    model = SpikedModel([5, 3], 0.5, 1)
+    assert pickle.loads(pickle.dumps(model)).jump() == model.jump()
+
+
+def test_bands_cover_simulated_eigenvalues():
+    n, model, rng = 300, SpikedModel([4], 0.5), np.random.default_rng(0)
+    deviations = np.sqrt(np.r_[5, np.ones(149)])
+    samples = (rng.standard_normal((n, 150)) * deviations for _ in range(300))
+    top = np.array([np.linalg.eigvalsh(x.T @ x / n)[:-3:-1] for x in samples])
+    for j in (1, 2):
+        lower, upper = model.eigenvalue_band(j, n, level=0.8)
+        assert 0.7 < np.mean((lower < top[:, j - 1]) & (top[:, j - 1] < upper)) < 0.9
+
+
+@pytest.mark.parametrize(
+    ("call", "named"),
+    [
+        (lambda: SpikedModel([1, -1], 1), "spikes"),
+        (lambda: SpikedModel([np.nan], 1), "spikes"),
+        (lambda: SpikedModel("5", 1), "spikes"),
+        (lambda: SpikedModel([1], 0), "gamma_p"),
+        (lambda: SpikedModel([1], 1j), "gamma_p"),
+        (lambda: SpikedModel([1], 1, -0.1), "gamma_r"),
+        (lambda: SpikedModel([1], 1, 0, np.inf), "noise_variance"),
+        (lambda: SpikedModel([1], [1, 2], [1, 2, 3]), "gamma_p .* gamma_r"),
+        (lambda: SpikedModel([1], 1).eigenvalue(0), "j"),
+        (lambda: SpikedModel([1], 1).phi(0.5), "k"),
+        (lambda: SpikedModel([1], 1).bulk_eigenvalue(2), "q"),
+        (lambda: SpikedModel([2], 1).pa_limit(), "gamma_r"),
+        (lambda: SpikedModel([1], 2).spike_variance(1, 100), "threshold"),
+        (lambda: SpikedModel([1], 2, assume_identifiable=True), "threshold"),
+    ],
+)
+def test_bad_arguments_are_named(call, named):
+    with pytest.raises((ValueError, TypeError), match=named):
+        call()
