@@ -74,6 +74,13 @@ def test_survival_and_its_inverse(ratio, share, scale):
     assert law.isf(q) == pytest.approx(scale * MarchenkoPastur(ratio).isf(q), rel=1e-14, abs=0)
 
 
+@pytest.mark.parametrize("ratio", [1e-8, 1 - 1e-8, 1, 2])
+def test_many_quantiles_at_once_equal_a_few_at_a_time(ratio):
+    q = np.concatenate([np.linspace(0, 1, 100_000), np.geomspace(1e-30, 1, 20_000)])
+    for quantile in (MarchenkoPastur(ratio).ppf, MarchenkoPastur(ratio).isf):
+        np.testing.assert_allclose(quantile(q)[::50], quantile(q[::50]), rtol=1e-13)
+
+
 def test_ends_and_atom():
     law = MarchenkoPastur(4, 2)
     assert law.ppf([0, 0.75, 1]).tolist() == [0, 0, 18]

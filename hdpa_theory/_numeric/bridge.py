@@ -11,6 +11,7 @@ from .._symbolic.closed_form import ClosedForm
 from .._symbolic.symbols import BY_NAME
 from .kinds import Kind, Value, convert, each, kind_of
 
+_CUBE = sympy.Function("cube")
 _SERIES_RANGE = 0.25
 _SERIES = [(-1) ** k / (2 * k + 3) for k in range(12, -1, -1)]
 
@@ -34,7 +35,7 @@ def _atan_remainder_mpmath(u: mpmath.mpf) -> mpmath.mpf:
 
 
 _MODULES = {
-    Kind.FLOAT: [{"AtanRemainder": _atan_remainder_numpy}, "numpy"],
+    Kind.FLOAT: [{"AtanRemainder": _atan_remainder_numpy, "cube": lambda u: u * u * u}, "numpy"],
     Kind.MPMATH: [{"AtanRemainder": _atan_remainder_mpmath}, "mpmath"],
 }
 
@@ -45,6 +46,10 @@ def _lambdified(expression: sympy.Basic, names: tuple[str, ...], kind: Kind) -> 
     if missing:
         raise TypeError(f"no value for {', '.join(sorted(missing))}")
     symbols = [BY_NAME[name] for name in names]
+    if kind is Kind.FLOAT:  # NumPy's general power is ten times slower than two products.
+        expression = expression.replace(
+            lambda e: e.is_Pow and abs(e.exp) == 3, lambda e: _CUBE(e.base) ** (e.exp / 3)
+        )
     # Common subexpressions would be lifted out of the branch that guards them.
     shared = not expression.has(sympy.Piecewise)
     return sympy.lambdify(symbols, expression, _MODULES[kind], cse=shared, docstring_limit=0)

@@ -239,7 +239,7 @@ def _stieltjes(z: np.ndarray, ratio: Value, scale: Value, flat: Callable) -> np.
     on_support = (imaginary == 0) & (((lower > 0) & (upper > 0)) | ((z == 0) & (flat(ratio) >= 1)))
     if on_support.any():
         raise ValueError(f"z must lie off the support of the law, not at {z[on_support][0]}")
-    value = _scaled_stieltjes(z + 0j, flat(ratio), flat(scale))
+    value: np.ndarray = _scaled_stieltjes(z + 0j, flat(ratio), flat(scale))
     if z.dtype == object:
         return np.where(imaginary == 0, kinds.each(lambda v: v.real, value), value)
     return value if np.iscomplexobj(z) else value.real

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import pairwise
 
 import sympy
 
@@ -41,7 +42,7 @@ class RationalFunction:
         top = sympy.Poly([int(upper * scale), int(lower * scale)], root_ratio)
         bottom = sympy.Poly([scale, scale], root_ratio)
         signs = [c > 0 for c in _integers(self.numerator.transform(top, bottom)) if c]
-        changes = sum(a != b for a, b in zip(signs, signs[1:], strict=False))
+        changes = sum(a != b for a, b in pairwise(signs))
         if changes == 0:
             return []
         if changes == 1 and self.sign(lower) * self.sign(upper) < 0:

@@ -35,8 +35,8 @@ def _select(values: Value, cells: Value) -> Value:
     return values[cells] if np.ndim(values) else values
 
 
-def _solve(share: np.ndarray, kappa: Value, *, lower: bool) -> np.ndarray:
-    """The coordinate t at which a tail has the given share.
+def _solve(share: np.ndarray, kappa: Value, t: np.ndarray, *, lower: bool) -> np.ndarray:
+    """The coordinate t at which a tail has the given share, refining the guess `t` in place.
 
     log(share) is concave in log(t), so Newton's method in those coordinates rises to the root
     from below and needs no safeguard.
@@ -45,7 +45,6 @@ def _solve(share: np.ndarray, kappa: Value, *, lower: bool) -> np.ndarray:
     exact = share.dtype == object
     # Convergence is quadratic: a step this small leaves an error below the precision.
     tolerance = mpmath.sqrt(mpmath.eps) if exact else 1e-8
-    t = _start(share, kappa, lower=lower)
     active = np.flatnonzero(share > (0 if exact else _FLOAT_ASYMPTOTE))
     for _ in range(_STEP_LIMIT):
         if not active.size:
@@ -56,6 +55,16 @@ def _solve(share: np.ndarray, kappa: Value, *, lower: bool) -> np.ndarray:
         t[active] *= factor
         active = active[abs(factor - 1) > tolerance]
     raise ArithmeticError("the Marchenko-Pastur quantile did not converge")
+
+
+def _guess(share: np.ndarray, kappa: Value, *, lower: bool) -> np.ndarray:
+    """Starting points. Many quantiles of one law are read off a table, which halves the steps."""
+    t = _start(share, kappa, lower=lower)
+    if share.size > _BLOCK and share.dtype != object and not np.ndim(kappa):
+        nodes = np.geomspace(1e-6, 1, 4096)
+        reached = evaluate(_forms(lower)[0], t=nodes, kappa=kappa)
+        t = np.where(share > reached[0], np.interp(share, reached, nodes), t)
+    return t
 
 
 def quantile(
@@ -69,9 +78,11 @@ def quantile(
         (False, above, upper_edge, lower_edge),
     ):
         side = np.flatnonzero(nearer_lower == lower)
+        guesses = _guess(shares[side], _select(kappa, side), lower=lower)
         for first in range(0, side.size, _BLOCK):
-            cells = side[first : first + _BLOCK]
-            t = _solve(shares[cells], _select(kappa, cells), lower=lower)
+            block = slice(first, first + _BLOCK)
+            cells = side[block]
+            t = _solve(shares[cells], _select(kappa, cells), guesses[block], lower=lower)
             ends = {"lower": _select(near, cells), "upper": _select(far, cells)}
             points[cells] = evaluate(law.position, t=t, **ends)
     return points
