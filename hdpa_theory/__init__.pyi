@@ -8,3 +8,8 @@ from ._numeric.marchenko_pastur import MarchenkoPastur as MarchenkoPastur
 from ._numeric.marchenko_pastur import MarchenkoPasturQuantile as MarchenkoPasturQuantile
 from ._numeric.model import SpikedModel as SpikedModel
 from ._version import __version__ as __version__
+from ._estimators.estimate import estimate_dimension as estimate_dimension
+from ._estimators.estimate import estimate_noise_variance as estimate_noise_variance
+from ._estimators.result import DimensionEstimate as DimensionEstimate
+from ._estimators.spectrum import Spectrum as Spectrum
+from ._estimators.transformer import AutoPCA as AutoPCA

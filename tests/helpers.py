@@ -16,3 +16,9 @@ def spiked_sample(n, p, spikes, seed=0, noise=None):
     frame = np.linalg.qr(rng.standard_normal((p, len(spikes))))[0]
     signal = rng.standard_normal((n, len(spikes))) * np.sqrt(spikes) @ frame.T
     return signal + (noise(rng, (n, p)) if noise else rng.standard_normal((n, p)))
+
+
+def literal_augmentation(data, added, count):
+    """The paper's definition: the leading eigenvalues, and the norms on the added columns."""
+    values, vectors = np.linalg.eigh(np.cov(np.hstack([data, added]), rowvar=False))
+    return values[::-1][:count], (vectors[data.shape[1] :, ::-1][:, :count] ** 2).sum(axis=0)

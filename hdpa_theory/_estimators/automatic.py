@@ -1,0 +1,112 @@
+"""The default: a Tracy-Widom count, checked against its own assumptions. See docs/estimators.md."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from . import rescaling, spectral_rules
+from .matrix import Matrix
+from .parallel_analysis import horn
+from .preparation import Prepared
+from .rescaling import COLUMNS, ROWS
+from .result import Answer
+from .spectrum import Spectrum
+
+_MISFIT = 4.0  # Standard deviations of the remaining eigenvalues' spread.
+_CLEAR_GAP = 1.5
+_FEW_COLUMNS = 50  # With fewer, the bulk has no edge to calibrate Onatski's rule on.
+_NOISY_ROW = 9
+
+
+def _crowded(spectrum: Spectrum, k: int, share: float) -> bool:
+    """Whether the count took more than this share of the spectrum, with no gap before a bulk."""
+    values = spectrum.eigenvalues
+    bulk_follows = len(values) - k >= max(2, len(values) / 4)
+    return k > share * len(values) and not (bulk_follows and values[k - 1] > _CLEAR_GAP * values[k])
+
+
+def _measurable(spectrum: Spectrum, k: int) -> int:
+    """How many components to remove for a look at the residuals: none, if k would leave too few."""
+    return 0 if _crowded(spectrum, k, 1 / 2) else k
+
+
+def _misfit(spectrum: Spectrum, k: int, share: float) -> str | None:
+    if _crowded(spectrum, k, share):
+        return (
+            f"{k} of {len(spectrum.eigenvalues)} eigenvalues test as signal, with no gap after them"
+        )
+    if spectral_rules.excess_spread(spectrum, k) > _MISFIT:
+        return "the remaining eigenvalues spread more widely than the Marchenko-Pastur law allows"
+    return None
+
+
+def tracy_widom(spectrum: Spectrum, noise: float | None = None) -> Answer:
+    count = spectral_rules.tracy_widom(spectrum, noise=noise)
+    return Answer("tracy-widom", count, spectrum, misfit=_misfit(spectrum, count.dimension, 1 / 2))
+
+
+def _in_original_units(scaled: Matrix, original: Matrix) -> Spectrum:
+    """The spectrum of the scaled matrix, with the data's mean noise variance."""
+    size = np.prod([np.mean((original.weights(s) / scaled.weights(s)) ** 2) for s in (0, 1)])
+    return Spectrum(scaled.spectrum.eigenvalues * size, scaled.n, scaled.p)
+
+
+def _rescaling_notes(scaled: Matrix, sides: set[int]) -> list[str]:
+    notes = []
+    if COLUMNS in sides:
+        notes.append(
+            "The columns have unequal noise, so they were rescaled. Only components shared by "
+            "several columns are counted, and the noise variance is the columns' mean."
+        )
+    if ROWS in sides:
+        notes.append("The rows differ in size, as under heavy tails, so they were rescaled.")
+        sizes = (np.median(scaled.weights(ROWS)) / scaled.weights(ROWS)) ** 2
+        noisy = np.argsort(-sizes)[: np.sum(sizes > _NOISY_ROW)]
+        if noisy.size:
+            notes.append(
+                f"Scaled down as outlying: {scaled.source.describe(0, scaled.rows[noisy])}."
+            )
+    return notes
+
+
+def tracy_widom_rescaled(matrix: Matrix, sides: set[int]) -> Answer:
+    """Rescale these sides, and the other one too if the residuals then call for it."""
+    scaled = rescaling.equalised(matrix, sides)
+    spectrum = _in_original_units(scaled, matrix)
+    count = spectral_rules.tracy_widom(spectrum)
+    # To be told from the columns' own noise, each component needs about three of them.
+    misfit = _misfit(spectrum, count.dimension, 1 / 3 if COLUMNS in sides else 1 / 2)
+    left = rescaling.unequal_sides(scaled, _measurable(spectrum, count.dimension))
+    if left - sides:
+        return tracy_widom_rescaled(matrix, sides | left)
+    if COLUMNS in left:
+        misfit = misfit or "the noise stays uneven after the columns are rescaled"
+    return Answer("tracy-widom-rescaled", count, spectrum, _rescaling_notes(scaled, sides), misfit)
+
+
+def _fallback(prepared: Prepared, failed: Answer, rng: np.random.Generator) -> Answer:
+    spectrum, candidates = prepared.spectrum, []
+    if prepared.matrix is not None and spectrum.p < _FEW_COLUMNS:
+        candidates.append(("horn", horn(prepared.matrix, None, rng), "Horn's parallel analysis"))
+    if len(spectrum.eigenvalues) > spectral_rules.ONATSKI_WINDOW:
+        candidates.append(("onatski", spectral_rules.onatski(spectrum), "Onatski's gap rule"))
+    problem = f"The model of a few components in white noise does not fit: {failed.misfit}."
+    if not candidates:
+        note = f"{problem} There are too few eigenvalues for another rule."
+        return replace(failed, warnings=[*failed.warnings, note], misfit=None)
+    # Horn's rule misses weak components beside strong ones, and Onatski's misses close ones.
+    rule, count, name = max(candidates, key=lambda candidate: candidate[1].dimension)
+    note = f"{problem} The answer is from {name}; the noise variance and the spikes are only rough."
+    return Answer(rule, count, spectrum, [note])
+
+
+def choose(prepared: Prepared, noise: float | None, rng: np.random.Generator) -> Answer:
+    spectrum, matrix = prepared.spectrum, prepared.matrix
+    answer = tracy_widom(spectrum, noise)
+    k = answer.count.dimension
+    if matrix is not None and noise is None:
+        sides = rescaling.unequal_sides(matrix, _measurable(spectrum, k))
+        # A crowd of components may itself be the noisier columns.
+        if sides or _crowded(spectrum, k, 1 / 2):
+            answer = tracy_widom_rescaled(matrix, sides or {COLUMNS})
+    return _fallback(prepared, answer, rng) if answer.misfit else answer

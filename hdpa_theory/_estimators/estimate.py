@@ -1,0 +1,207 @@
+"""The public entry to the estimators."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._methods import METHODS
+from .._numeric import kinds
+from . import augmenting_rules, automatic, spectral_rules
+from .arguments import generator, positive_number, whole_number
+from .augmenting_rules import Settings
+from .parallel_analysis import horn
+from .preparation import Prepared, prepare
+from .rescaling import COLUMNS
+from .result import Answer, DimensionEstimate, finish
+from .spectral_rules import Count
+from .spectrum import Spectrum, quantile_noise
+
+
+def estimate_dimension(
+    data: Any,
+    method: str = "auto",
+    *,
+    r: int | None = None,
+    noise_variance: float | None = None,
+    max_dimension: int | None = None,
+    repeats: int | None = None,
+    augmentation: Any = None,
+    rng: Any = None,
+    standardize: bool = False,
+    drop_missing: bool = False,
+) -> DimensionEstimate:
+    """Estimate the number of principal components that are signal.
+
+    Constant, copied and summed columns are left out, with a warning. The input is never modified.
+
+    Parameters
+    ----------
+    data : array_like, frame, sparse matrix, Dask array or Spectrum
+        Rows are observations.
+    method : str, default "auto"
+        "auto", "hdpa", "pa" (the paper's equation 1), "pa-ictest", "schott", "tracy-widom",
+        "tracy-widom-rescaled", "onatski" or "horn". Given `r` and `max_dimension`, the first
+        four named methods are the published ones. See docs/estimators.md.
+    r : int, optional
+        The number of noise columns to add. With "auto", giving `r`, `repeats` or `augmentation`
+        selects HDPA; the methods that do not augment ignore all three.
+    noise_variance : float, optional
+        σ², if it is known.
+    max_dimension : int, optional
+        K, the largest answer to consider.
+    repeats : int, optional
+        The number of augmentations to average over.
+    augmentation : array_like, optional
+        An n x r matrix of standard-normal draws to use instead of fresh ones.
+    rng : int or numpy.random.Generator, optional
+        None means a fixed seed, so the same call gives the same answer.
+    standardize : bool, default False
+        Scale each column to variance 1 first.
+    drop_missing : bool, default False
+        Leave out the rows with missing or infinite values, instead of raising an error.
+
+    Returns
+    -------
+    DimensionEstimate
+
+    Raises
+    ------
+    ValueError
+        For a bad argument or cell, which the message names.
+    MemoryError
+        At once, if the work cannot fit in memory.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from hdpa_theory import estimate_dimension
+    >>> rng = np.random.default_rng(0)
+    >>> data = rng.normal(size=(200, 3)) @ rng.normal(size=(3, 300)) + rng.normal(size=(200, 300))
+    >>> estimate_dimension(data).dimension
+    3
+    >>> estimate_dimension(data, "hdpa", r=400, max_dimension=10).dimension
+    3
+    """
+    if method not in METHODS:
+        raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
+    settings = Settings(
+        None if r is None else whole_number("r", r, 1),
+        None if noise_variance is None else positive_number("noise_variance", noise_variance),
+        None if max_dimension is None else whole_number("max_dimension", max_dimension, 1),
+        None if repeats is None else whole_number("repeats", repeats, 1),
+    )
+    random = generator(rng)
+    rule = "hdpa" if method == "auto" and (r or repeats or augmentation is not None) else method
+    prepared = prepare(
+        data, drop_missing=drop_missing, standardize=standardize, drop_outliers=rule == "auto"
+    )
+    if settings.noise:
+        settings = replace(settings, noise=_in_units(settings.noise, prepared))
+    if augmentation is not None:
+        settings = _with_draws(settings, augmentation, prepared)
+    answer = apply_rule(rule, prepared, settings, random)
+    return finish(answer, method, prepared.unit, prepared.warnings)
+
+
+def estimate_noise_variance(data: Any, q: float = 0.5) -> float:
+    """Estimate σ² from one quantile of the spectrum: the paper's Lemma 1, as corrected.
+
+    Parameters
+    ----------
+    data : array_like, frame, sparse matrix, Dask array or Spectrum
+        Rows are observations.
+    q : float, default 0.5
+        The quantile among the min(n − 1, p) non-zero eigenvalues, strictly between 0 and 1.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from hdpa_theory import estimate_noise_variance
+    >>> wide = 2 * np.random.default_rng(0).standard_normal((200, 600))
+    >>> round(estimate_noise_variance(wide), 1)
+    4.0
+    """
+    q = float(kinds.require("q", q, "strictly between 0 and 1", lambda v: (v > 0) & (v < 1)))
+    prepared = prepare(data)
+    if prepared.noise_free_rank is not None:
+        return 0.0
+    noise = quantile_noise(prepared.spectrum, q) * prepared.unit * prepared.unit
+    if not 0 < noise < np.inf:
+        raise ValueError("the noise variance does not fit in a float; rescale the data")
+    return noise
+
+
+def _in_units(noise: float, prepared: Prepared) -> float:
+    noise = noise / prepared.unit / prepared.unit
+    if not 1e-30 < noise / prepared.spectrum.eigenvalues[0] < 1e30:
+        raise ValueError("noise_variance differs from the data's variance by more than 1e30 times")
+    return noise
+
+
+def _with_draws(settings: Settings, augmentation: Any, prepared: Prepared) -> Settings:
+    if prepared.matrix is None:
+        raise ValueError("augmentation needs the data, not a Spectrum")
+    draws, n = np.asarray(augmentation, dtype=float), prepared.matrix.source.array.shape[0]
+    if draws.ndim != 2 or draws.shape[0] != n or not draws.size:
+        raise ValueError(
+            f"augmentation must have n = {n} rows and r columns, not shape {draws.shape}"
+        )
+    if not np.isfinite(draws).all():
+        row, column = np.argwhere(~np.isfinite(draws))[0]
+        raise ValueError(f"row {row}, column {column} of augmentation is not finite")
+    if settings.r not in (None, draws.shape[1]):
+        raise ValueError(f"r is {settings.r}, but augmentation has {draws.shape[1]} columns")
+    if settings.repeats not in (None, 1):
+        raise ValueError("repeats must be 1 when the augmentation is given")
+    return replace(settings, r=draws.shape[1], draws=draws)
+
+
+def apply_rule(
+    rule: str, prepared: Prepared, settings: Settings, rng: np.random.Generator
+) -> Answer:
+    if prepared.noise_free_rank is not None and not (settings.noise and rule != "auto"):
+        answer = _rank(prepared.spectrum, prepared.noise_free_rank)
+    elif rule in augmenting_rules.RULES:
+        answer = augmenting_rules.augment(rule, prepared, settings, rng)
+    else:
+        answer = replace(_count(rule, prepared, settings, rng), noise=settings.noise)
+    count = answer.count
+    if settings.limit is not None and count.limit > settings.limit:
+        count = answer.count = Count(
+            min(count.dimension, settings.limit), count.criterion, settings.limit
+        )
+    if answer.misfit:
+        answer.warnings.append(f"The model does not fit: {answer.misfit}. Try method 'auto'.")
+    if count.dimension == count.limit:
+        answer.warnings.append(
+            f"The answer sits at the end of the search, {count.limit}; the dimension may be larger."
+        )
+    return answer
+
+
+def _rank(spectrum: Spectrum, rank: int) -> Answer:
+    count = Count(rank, np.empty(0), len(spectrum.eigenvalues))
+    note = f"The data have no noise, up to rounding: their rank is exactly {rank}."
+    return Answer("rank", count, spectrum, [note], noise=0.0)
+
+
+def _count(rule: str, prepared: Prepared, settings: Settings, rng: np.random.Generator) -> Answer:
+    spectrum, matrix = prepared.spectrum, prepared.matrix
+    if rule == "auto":
+        return automatic.choose(prepared, settings.noise, rng)
+    if rule == "tracy-widom":
+        return automatic.tracy_widom(spectrum, settings.noise)
+    if rule == "schott":
+        return Answer(rule, spectral_rules.schott(spectrum, settings.limit), spectrum)
+    if rule == "onatski":
+        return Answer(rule, spectral_rules.onatski(spectrum, settings.limit), spectrum)
+    if matrix is None:
+        raise ValueError(f"method {rule!r} needs the data, not a Spectrum")
+    if rule == "horn":
+        return Answer(rule, horn(matrix, settings.limit, rng), spectrum)
+    return automatic.tracy_widom_rescaled(matrix, {COLUMNS})

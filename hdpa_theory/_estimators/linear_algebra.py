@@ -1,0 +1,77 @@
+"""Symmetric eigenproblems, and the refusal of those that cannot fit in memory.
+
+NumPy and SciPy each bring a BLAS with its own spinning threads. Alternating between them is
+slow, so the large products here all go through SciPy's.
+"""
+
+from functools import cached_property
+
+import numpy as np
+import psutil
+from scipy import linalg
+
+_ALWAYS_FITS = 1 << 26
+
+
+def require_memory(side: int, copies: int, purpose: str) -> None:
+    needed = 8 * copies * side * side
+    if needed > _ALWAYS_FITS and needed > (free := psutil.virtual_memory().available):
+        raise MemoryError(
+            f"{purpose} needs a {side:,} x {side:,} matrix and about {needed / 2**30:,.1f} GiB of "
+            f"memory, but {free / 2**30:,.1f} GiB is available"
+        )
+
+
+def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """left @ right, without copying an operand for its memory order."""
+    if not (left.size and right.size):
+        return np.zeros((left.shape[0], right.shape[1]))
+    gemm = linalg.get_blas_funcs("gemm", (left, right))
+    # BLAS works by columns, so it forms the transposed product.
+    a, flip_a = (right, True) if right.flags.f_contiguous else (right.T, False)
+    b, flip_b = (left, True) if left.flags.f_contiguous else (left.T, False)
+    return gemm(1, a, b, trans_a=flip_a, trans_b=flip_b).T
+
+
+def add_gram(block: np.ndarray, gram: np.ndarray | None = None) -> np.ndarray:
+    """Add blockᵀ block to the lower triangle of a Fortran-ordered matrix, in place."""
+    if gram is None:
+        gram = np.zeros((block.shape[1],) * 2, dtype=block.dtype, order="F")
+    syrk = linalg.get_blas_funcs("syrk", (block,))
+    a, flip = (block, True) if block.flags.f_contiguous else (block.T, False)
+    return syrk(1, a, beta=1, c=gram, trans=flip, lower=True, overwrite_c=True)
+
+
+class Eigensystem:
+    """A symmetric matrix, given by its lower triangle and reduced to tridiagonal form once.
+
+    All eigenvalues and any number of leading eigenvectors then cost little.
+    """
+
+    def __init__(self, matrix: np.ndarray, *, overwrite: bool = False) -> None:
+        self.size = len(matrix)
+        reduce, query = linalg.get_lapack_funcs(("sytrd", "sytrd_lwork"), (matrix,))
+        workspace = int(query(self.size, lower=True)[0])
+        self._reflectors, diagonal, off_diagonal, self._factors, _ = reduce(
+            matrix, lower=True, lwork=workspace, overwrite_a=overwrite
+        )
+        self._tridiagonal = diagonal.astype(float), off_diagonal.astype(float)
+
+    @cached_property
+    def values(self) -> np.ndarray:
+        """All eigenvalues, largest first."""
+        return linalg.eigvalsh_tridiagonal(*self._tridiagonal, lapack_driver="sterf")[::-1]
+
+    def leading(self, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """The largest eigenvalues, largest first, and their eigenvectors as columns."""
+        if not count:
+            return np.empty(0), np.empty((self.size, 0))
+        wanted = {"select": "i", "select_range": (self.size - count, self.size - 1)}
+        values, vectors = linalg.eigh_tridiagonal(*self._tridiagonal, **wanted)
+        vectors = vectors[:, ::-1].astype(self._reflectors.dtype)
+        if self.size > 1:
+            apply = linalg.get_lapack_funcs("ormqr", (vectors,))
+            workspace = 64 * (count + 65)
+            rest = self._reflectors[1:, :-1], self._factors, vectors[1:]
+            vectors[1:] = apply("L", "N", *rest, workspace)[0]
+        return values[::-1], vectors

@@ -1,0 +1,138 @@
+"""Columns that repeat or sum others, and data that have no noise at all."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg
+
+from .matrix import Matrix
+from .spectral_rules import tracy_widom
+
+_EPS = float(np.finfo(float).eps)
+_CLIFF = 1e3
+_PRINTED_DIGITS = 1e-11  # The variance that rounding a total to six digits leaves.
+_MOST_SUSPECTS = 16
+_LONE_COLUMN = 0.25  # The share of a component on one column that makes it a suspect.
+_ROUNDS, _PARTS_PER_ROUND = 6, 16
+
+
+@dataclass(frozen=True)
+class Redundancy:
+    """Either the rank of noise-free data, or the rows or columns to leave out."""
+
+    rank: int | None = None
+    axis: int = 1
+    positions: tuple[int, ...] = ()
+
+
+def copies(fingerprints: np.ndarray) -> np.ndarray:
+    """The columns that are a multiple of an earlier one, from a few random projections of each."""
+    directions = fingerprints / np.abs(fingerprints).max(axis=0).clip(np.finfo(float).tiny)
+    directions *= np.sign(directions[0])
+    order = np.argsort(np.einsum("i,ij->j", np.sqrt(np.arange(2, 2 + len(directions))), directions))
+    same = np.abs(np.diff(directions[:, order])).max(axis=0, initial=0) < 1e-11
+    starts = np.flatnonzero(np.r_[True, ~same])
+    copy = np.ones(len(order), dtype=bool)
+    copy[np.minimum.reduceat(order, starts)] = False
+    return np.flatnonzero(copy)
+
+
+def totals(fingerprints: np.ndarray) -> np.ndarray:
+    """The columns that are the sum or the mean of all others."""
+    others = fingerprints.sum(axis=1, keepdims=True) - fingerprints
+    tolerance = 1e-9 * np.abs(fingerprints).max(axis=0)
+    found = [
+        np.abs(others / divisor - fingerprints).max(axis=0) < tolerance
+        for divisor in (1, max(fingerprints.shape[1] - 1, 1))
+    ]
+    return np.flatnonzero(found[0] | found[1])
+
+
+def numerical_rank(values: np.ndarray, rounding: float = 0.0) -> int:
+    """How many eigenvalues stand before a cliff that ends at the level of rounding."""
+    arithmetic = 4 * _EPS * values[0] * np.sqrt(len(values))
+    level = np.maximum(values, arithmetic)
+    cliffs = (values[1:] <= arithmetic + rounding) & (level[:-1] > _CLIFF * level[1:])
+    return int(np.argmax(cliffs)) + 1 if cliffs.any() else len(values)
+
+
+def _rank(matrix: Matrix) -> int:
+    variance = np.trace(matrix.gram) / (matrix.n * matrix.p)
+    stored = np.mean((matrix.source.precision * matrix.mean / matrix.unit * matrix.weights(1)) ** 2)
+    cell = stored + (matrix.source.precision**2 + _PRINTED_DIGITS) * variance
+    return numerical_rank(
+        matrix.spectrum.eigenvalues, cell * (1 + np.sqrt(matrix.p / matrix.n)) ** 2
+    )
+
+
+def _dependent(matrix: Matrix, rank: int) -> tuple[np.ndarray, int]:
+    """The short side's members to leave out, and how many of their relations are generic."""
+    gram = matrix.gram if matrix.tall else matrix.gram + np.trace(matrix.gram) / matrix.n**2
+    values, vectors = linalg.eigh(gram)
+    nullity = len(gram) - rank - (0 if matrix.tall else 1)
+    # A total has more noise than its parts. Capping the eigenvalues keeps the signal from hiding it.
+    capped = np.clip(values, 0, 2 * np.median(values[nullity:]))
+    null = vectors[:, :nullity]
+    weighted = linalg.orth(null * np.sqrt(vectors**2 @ capped)[:, None], rcond=0)
+    chosen = linalg.qr(weighted.T, mode="r", pivoting=True)[1][:nullity]
+    relations = np.delete(np.abs(linalg.solve(null[chosen].T, null.T)), chosen, axis=1)
+    dense = (relations > 1e-4 * relations.max(axis=1, keepdims=True)).mean(axis=1) > 0.9
+    if matrix.tall:
+        relations = relations * np.delete(matrix.weights(1), chosen)
+    plain_sum = np.ptp(relations, axis=1) < 1e-3 * relations.max(axis=1)
+    return chosen, int(np.sum(dense & ~plain_sum))
+
+
+def find(matrix: Matrix) -> Redundancy:
+    values = matrix.spectrum.eigenvalues
+    size, rank = len(values), _rank(matrix)
+    if rank == size and values[-1] > _CLIFF * _EPS * values[0]:
+        return Redundancy() if matrix.tall else _wide_sums(matrix)
+    # Columns in very different units can pass for a lack of rank.
+    standardised = matrix.standardised()
+    if (checked := _rank(standardised)) == size:
+        return Redundancy()
+    if checked != rank:
+        matrix, rank = standardised, checked
+    if rank < 3 or 4 * rank <= size:
+        return Redundancy(rank=rank)
+    chosen, generic = _dependent(matrix, rank)
+    if generic >= max(2, rank / 4):
+        return Redundancy(rank=rank)
+    return Redundancy(axis=1 if matrix.tall else 0, positions=tuple(sorted(chosen.tolist())))
+
+
+def _columns(matrix: Matrix, positions: np.ndarray) -> np.ndarray:
+    """A few columns of a wide matrix, in increasing order."""
+    part = matrix.with_columns(np.sort(positions))
+    return np.vstack([block for _, block in part.blocks()])
+
+
+def _wide_sums(matrix: Matrix) -> Redundancy:
+    """Sums of a few columns in wide data, where the rank cannot show them.
+
+    Such a sum matters only if it makes a component, which then rests on it. So each column that
+    carries a component is fitted by a few others, chosen greedily.
+    """
+    count = min(tracy_widom(matrix.spectrum).dimension, 4 * _MOST_SUSPECTS)
+    per_round = min(_PARTS_PER_ROUND, matrix.n // (2 * _ROUNDS))
+    if not count or not per_round:
+        return Redundancy()
+    values, vectors = matrix.eigensystem.leading(count)
+    shares = np.sum(matrix.transposed_times(vectors / np.sqrt(values)) ** 2, axis=1)
+    suspects = np.flatnonzero(shares > max(_LONE_COLUMN, 2 * shares.mean()))
+    suspects = np.sort(suspects[np.argsort(-shares[suspects])[:_MOST_SUSPECTS]])
+    if not suspects.size:
+        return Redundancy()
+    targets = _columns(matrix, suspects)
+    residuals, parts = targets.copy(), [np.empty(0, dtype=int)] * len(suspects)
+    sizes = np.sqrt(matrix.squares(1)).clip(np.finfo(float).tiny)
+    for _ in range(_ROUNDS):
+        matches = np.abs(matrix.transposed_times(residuals)) / sizes[:, None]
+        matches[suspects] = 0
+        for i, target in enumerate(targets.T):
+            parts[i] = np.union1d(parts[i], np.argpartition(matches[:, i], -per_round)[-per_round:])
+            basis = _columns(matrix, parts[i])
+            residuals[:, i] = target - basis @ linalg.lstsq(basis, target)[0]
+    exact = np.sum(residuals**2, axis=0) < 10 * _PRINTED_DIGITS * np.sum(targets**2, axis=0)
+    return Redundancy(positions=tuple(suspects[exact].tolist()))

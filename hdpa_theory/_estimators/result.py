@@ -1,0 +1,191 @@
+"""What an estimator returns."""
+
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy import special
+
+import hdpa_theory
+
+from .._display import Grid, ShownAsGrid
+from .._numeric.model import SpikedModel
+from .spectral_rules import Count
+from .spectrum import Spectrum, debias, noise_given_dimension
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_CRITERIA_IN_SQUARED_UNITS = ("hdpa", "onatski")
+_SHOWN_COMPONENTS = 20
+
+
+@dataclass
+class Answer:
+    """A rule's count, with the spectrum that it counted and the settings that it used."""
+
+    rule: str
+    count: Count
+    spectrum: Spectrum
+    warnings: list[str] = field(default_factory=list)
+    misfit: str | None = None
+    noise: float | None = None
+    r: int | None = None
+    repeats: int | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DimensionEstimate(ShownAsGrid):
+    """The result of `estimate_dimension`.
+
+    Attributes
+    ----------
+    dimension : int
+        The number of components.
+    method, rule : str
+        The method that was asked for, and the rule that gave the answer.
+    noise_variance : float
+    spikes : ndarray
+        The debiased signal variance of each component, without the noise.
+    criterion : ndarray
+        The values that the rule decided on; see docs/estimators.md.
+    warnings : list of str
+        What was left out of the data, and reasons for doubt.
+    spectrum : Spectrum
+        The spectrum that the rule saw.
+    max_dimension : int
+        The largest answer that the rule could have given.
+    r, repeats : int or None
+        The number of added columns and of augmentations, for the rules that augment.
+    unit : float
+        Variances are multiples of ``unit**2``. It is 1 unless they would not fit in a float.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from hdpa_theory import estimate_dimension
+    >>> data = np.random.default_rng(1).standard_normal((400, 100)) * np.r_[3, np.ones(99)]
+    >>> result = estimate_dimension(data)
+    >>> lower, upper = result.spike_intervals[0]
+    >>> bool(lower < 8 < upper), result.overlaps.round(2)
+    (True, array([0.97]))
+    """
+
+    dimension: int
+    method: str
+    rule: str
+    noise_variance: float
+    spikes: np.ndarray
+    criterion: np.ndarray
+    warnings: list[str]
+    spectrum: Spectrum
+    max_dimension: int
+    r: int | None = None
+    repeats: int | None = None
+    unit: float = 1.0
+
+    @property
+    def n(self) -> int:
+        """The number of rows used."""
+        return self.spectrum.n
+
+    @property
+    def p(self) -> int:
+        """The number of columns used."""
+        return self.spectrum.p
+
+    @property
+    def overlaps(self) -> np.ndarray:
+        """Each component's expected squared cosine with its true direction."""
+        if not self.noise_variance:
+            return np.ones(self.dimension)
+        return np.asarray(self._each_alone().overlap(1))
+
+    @property
+    def spike_intervals(self) -> np.ndarray:
+        """Approximate 95% intervals, a row per spike, for well-separated Gaussian components.
+
+        The lower end is 0 where the eigenvalue is within chance of the noise.
+        """
+        values = self.spectrum.eigenvalues[: self.dimension, None]
+        sides = special.ndtri([0.025, 0.975])
+        if not self.noise_variance:
+            return np.asarray(values * np.exp(sides * np.sqrt(2 / self.n)))
+        model, values = self._each_alone(), values / self.noise_variance
+        visible = replace(model, spikes=[np.maximum(model.spikes[0], model.threshold * (1 + 1e-9))])
+        # Near the threshold the Gaussian fluctuation vanishes and that of the edge takes over.
+        deviations = np.sqrt(visible.spike_variance(1, self.n) + model.edge_scale(self.n) ** 2)
+        ends = values * np.exp(sides * deviations[:, None] / values)
+        above_edge = ends > model.eigenvalue(2)[:, None]
+        spikes = np.where(above_edge, debias(ends, 1, self.spectrum), [0, np.sqrt(model.gamma_p)])
+        return np.asarray(spikes * self.noise_variance)
+
+    def _each_alone(self) -> SpikedModel:
+        """An array of one-spike models in units of the noise."""
+        return SpikedModel([np.maximum(self.spikes / self.noise_variance, 1e-30)], self.p / self.n)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The diagnostic plot; short for ``plot_estimate(result, ax)``."""
+        return hdpa_theory.plot_estimate(self, ax)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything but the spectrum, in types that JSON can hold."""
+        names = "dimension n p noise_variance method rule r max_dimension repeats unit warnings"
+        arrays = ("spikes", "spike_intervals", "overlaps", "criterion")
+        return {name: getattr(self, name) for name in names.split()} | {
+            name: getattr(self, name).tolist() for name in arrays
+        }
+
+    def __repr__(self) -> str:
+        return (
+            f"DimensionEstimate(dimension={self.dimension}, rule={self.rule!r}, n={self.n}, "
+            f"p={self.p}, noise_variance={self.noise_variance:.4g}, warnings={self.warnings!r})"
+        )
+
+    def _grid(self) -> Grid:
+        columns = (self.spectrum.eigenvalues, self.spikes, self.spike_intervals, self.overlaps)
+        rows = [
+            (j, value, spike, f"{lower:.4g} to {upper:.4g}", round(overlap, 3))
+            for j, (value, spike, (lower, upper), overlap) in enumerate(
+                zip(*columns, strict=False), start=1
+            )
+        ]
+        tuning = f", r = {self.r}, K = {self.max_dimension}" if self.r else ""
+        hidden = len(rows) - _SHOWN_COMPONENTS
+        return Grid(
+            ("component", "eigenvalue", "spike", "95% interval", "overlap"),
+            rows[:_SHOWN_COMPONENTS],
+            f"Dimension {self.dimension} by {self.rule} (n = {self.n}, p = {self.p}, "
+            f"noise variance {self.noise_variance:.4g}{tuning})",
+            [f"... and {hidden} more"] * (hidden > 0) + [f"Warning: {w}" for w in self.warnings],
+        )
+
+
+def finish(answer: Answer, method: str, unit: float, warnings: list[str]) -> DimensionEstimate:
+    """Debias the spikes and return to the data's units, where floats can hold them."""
+    spectrum, k = answer.spectrum, answer.count.dimension
+    noise = noise_given_dimension(spectrum, k) if answer.noise is None else answer.noise
+    leading = spectrum.eigenvalues[:k]
+    # Only an eigenvalue inside the bulk, which some rules do count, debiases below zero.
+    spikes = np.maximum(debias(leading, noise, spectrum), 0) if noise else leading
+    warnings, square = [*warnings, *answer.warnings], unit * unit
+    if 1e-280 < square < 1e280:
+        unit = 1.0
+    else:
+        warnings.append(f"Variances are multiples of ({unit:.6g})², as a float cannot hold them.")
+        square = 1.0
+    return DimensionEstimate(
+        dimension=k,
+        method=method,
+        rule=answer.rule,
+        noise_variance=noise * square,
+        spikes=spikes * square,
+        criterion=answer.count.criterion
+        * (square if answer.rule in _CRITERIA_IN_SQUARED_UNITS else 1),
+        warnings=warnings,
+        spectrum=Spectrum(spectrum.eigenvalues * square, spectrum.n, spectrum.p),
+        max_dimension=answer.count.limit,
+        r=answer.r,
+        repeats=answer.repeats,
+        unit=unit,
+    )

@@ -1,0 +1,102 @@
+"""The eigenvalues of a sample covariance matrix, which is all that most rules need."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from .._numeric.marchenko_pastur import MarchenkoPastur
+from .arguments import whole_number
+
+_ROUNDING = 1e-5  # Loose enough for eigenvalues that were computed in single precision.
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """The eigenvalues of the sample covariance matrix of an n x p data matrix.
+
+    Parameters
+    ----------
+    eigenvalues : array_like
+        Of the centred covariance with divisor n − 1, in any order. At least the min(n − 1, p)
+        that can be non-zero; only those are kept, largest first.
+    n, p : int
+        The numbers of observations and of variables.
+
+    Examples
+    --------
+    >>> from hdpa_theory import Spectrum
+    >>> Spectrum([0.0, 2.0, 5.0, 0.0], n=3, p=4).eigenvalues
+    array([5., 2.])
+    """
+
+    eigenvalues: Any
+    n: int
+    p: int
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "n", whole_number("n", self.n, 2))
+        object.__setattr__(self, "p", whole_number("p", self.p, 1))
+        values = np.asarray(self.eigenvalues)
+        if values.ndim != 1 or values.dtype.kind not in "iuf" or not np.isfinite(values).all():
+            raise ValueError("eigenvalues must be a flat sequence of finite real numbers")
+        values, size = np.sort(values.astype(float))[::-1], min(self.n - 1, self.p)
+        if not size <= len(values) <= max(self.n, self.p):
+            raise ValueError(
+                f"eigenvalues has {len(values)} values, but n = {self.n} and p = {self.p} give "
+                f"min(n - 1, p) = {size} non-zero ones, and all of those are needed"
+            )
+        if values[-1] < -_ROUNDING * values[0]:
+            raise ValueError(f"eigenvalues must not be negative, but one is {values[-1]}")
+        if np.any(values[size:] > _ROUNDING * values[0]):
+            raise ValueError(
+                f"eigenvalues has more than min(n - 1, p) = {size} non-zero values; "
+                "if the data were not centred, pass n + 1 for n"
+            )
+        values = np.maximum(values[:size], 0)
+        values.flags.writeable = False
+        object.__setattr__(self, "eigenvalues", values)
+
+    def __repr__(self) -> str:
+        values = np.array2string(self.eigenvalues, precision=4, threshold=6, separator=", ")
+        return f"Spectrum({values}, n={self.n}, p={self.p})"
+
+
+@lru_cache(maxsize=1024)
+def _bulk_quantile(rows: int, columns: int, q: float) -> float:
+    """The quantile of the non-zero eigenvalues of unit noise."""
+    short, long = sorted((rows, columns))
+    return MarchenkoPastur(short / long, long / rows).ppf(q)
+
+
+def quantile_noise(spectrum: Spectrum, q: float = 0.5) -> float:
+    """Lemma 1, with the quantile taken among the non-zero eigenvalues."""
+    observed = np.quantile(spectrum.eigenvalues, q, method="hazen")
+    return float(observed / _bulk_quantile(spectrum.n - 1, spectrum.p, q))
+
+
+def debias(eigenvalues: np.ndarray, noise: float, spectrum: Spectrum) -> np.ndarray:
+    """The paper's f_n."""
+    gamma_p = spectrum.p / spectrum.n
+    excess = eigenvalues / noise - (1 + gamma_p)
+    return noise * (excess + np.sqrt(np.maximum(excess**2 - 4 * gamma_p, 0))) / 2
+
+
+def remaining_noise(spectrum: Spectrum) -> np.ndarray:
+    """For each k, the noise variance if k strong components take a row and a column each."""
+    k = np.arange(len(spectrum.eigenvalues))
+    remaining = np.cumsum(spectrum.eigenvalues[::-1])[::-1]
+    return remaining * ((spectrum.n - 1) / (spectrum.n - 1.0 - k) / (spectrum.p - k))
+
+
+def noise_given_dimension(spectrum: Spectrum, k: int) -> float:
+    """The trace less the debiased spikes, per column: Kritchman and Nadler's fixed point."""
+    noise = float(remaining_noise(spectrum)[min(k, len(spectrum.eigenvalues) - 1)])
+    m, leading = spectrum.n - 1, spectrum.eigenvalues[:k]
+    for _ in range(8 if noise > 0 and k < len(spectrum.eigenvalues) else 0):
+        # A spike λ draws σ²/λ more noise out of the bulk than a strong one does.
+        spikes = np.maximum(debias(leading, noise, spectrum), noise * np.sqrt(spectrum.p / m))
+        drawn = np.minimum(noise / spikes, 1).sum()
+        noise = float(remaining_noise(spectrum)[k] / (1 - min(drawn / m, 0.5)))
+    return noise

@@ -1,0 +1,115 @@
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import spiked_sample
+from scipy import signal
+from sklearn.linear_model import LinearRegression
+from sklearn.pipeline import make_pipeline
+from sklearn.utils.estimator_checks import check_estimator
+
+from hdpa_theory import AutoPCA, Spectrum, estimate_dimension
+
+NOISES = {
+    "normal": None,
+    "heavy": lambda rng, shape: rng.standard_t(3, shape) / 3**0.5,
+    "unequal": lambda rng, shape: rng.standard_normal(shape) * rng.uniform(0.5, 1.4, shape[1]),
+    "rows": lambda rng, shape: rng.standard_normal(shape) * rng.uniform(0.5, 1.4, (shape[0], 1)),
+}
+
+
+def answers(n, p, spikes, noise=None, method="auto", count=40):
+    samples = (spiked_sample(n, p, spikes, seed, noise) for seed in range(count))
+    return np.array([estimate_dimension(data, method).dimension for data in samples])
+
+
+@pytest.mark.parametrize("noise", NOISES)
+@pytest.mark.parametrize("shape", [(150, 60), (30, 300)])
+def test_auto_finds_the_dimension_and_rarely_cries_wolf(noise, shape):
+    assert np.mean(answers(*shape, [], NOISES[noise], count=100) > 0) <= 0.05
+    assert np.mean(answers(*shape, [500, 40, 25], NOISES[noise]) == 3) >= 0.9
+
+
+def test_components_along_the_axes_are_kept():
+    rng = np.random.default_rng(0)
+    for noise in (rng.standard_normal((300, 60)), rng.standard_t(6, (300, 60))):
+        assert estimate_dimension(noise * np.sqrt(np.r_[9, 7, 5, np.ones(57)])).dimension == 3
+
+
+def test_columns_in_their_own_units():
+    data = spiked_sample(300, 40, [12, 8]) * np.logspace(-7, 7, 40)
+    result = estimate_dimension(data)
+    assert (result.dimension, result.p, result.rule) == (2, 40, "tracy-widom-rescaled")
+
+
+def test_correlated_noise_is_reported_and_gets_another_rule():
+    def noise(rng, shape):
+        return signal.lfilter([1], [1, -0.5], rng.standard_normal(shape))
+
+    data = spiked_sample(300, 150, [60, 40], noise=noise)
+    result = estimate_dimension(data)
+    assert (result.dimension, result.rule) == (2, "onatski")
+    assert "does not fit" in result.warnings[0]
+    assert "does not fit" in estimate_dimension(data, "tracy-widom").warnings[0]
+
+
+@pytest.mark.parametrize("method", ["tracy-widom", "tracy-widom-rescaled", "onatski", "horn"])
+def test_each_rule_of_auto_is_a_method(method):
+    assert np.mean(answers(200, 40, [12, 9, 7], method=method, count=20) == 3) >= 0.9
+
+
+@pytest.mark.parametrize(
+    ("name", "accepted", "misfit"),
+    [
+        ("holzinger_swineford", [3], False),
+        ("bfi", [5, 6], True),
+        ("amino_fluorescence", range(3, 9), True),
+    ],
+)
+def test_real_data(real_data, name, accepted, misfit):
+    result = estimate_dimension(pd.read_csv(real_data(name)))
+    assert result.dimension in accepted
+    assert any("does not fit" in warning for warning in result.warnings) == misfit
+
+
+@pytest.mark.parametrize(
+    ("n", "p", "spikes"), [(120, 60, []), (40, 1000, [80, 60, 40]), (200, 100, [30] * 35)]
+)
+def test_tuned_hdpa_says_zero_avoids_the_pole_and_passes_thirty(n, p, spikes):
+    assert np.mean(answers(n, p, spikes, method="hdpa", count=12) == len(spikes)) > 0.8
+
+
+def test_hdpa_warns_at_the_end_of_its_search_near_the_pole_and_when_unsteady():
+    def warnings(data, **options):
+        return " ".join(estimate_dimension(data, "hdpa", **options).warnings)
+
+    strong = spiked_sample(300, 100, [30, 20, 10])
+    assert warnings(strong) == ""
+    assert "end of the search" in warnings(strong, max_dimension=3)
+    assert "between augmentations" in warnings(strong, r=2, max_dimension=20, repeats=10)
+    assert "pole" in warnings(spiked_sample(30, 300, [30]), r=50, max_dimension=25)
+
+
+def test_max_dimension_caps_auto():
+    result = estimate_dimension(spiked_sample(100, 30, [30, 20, 10]), max_dimension=2)
+    assert (result.dimension, len(result.spikes), len(result.warnings)) == (2, 2, 1)
+
+
+def test_intervals_cover_and_overlaps_match_the_truth():
+    rng, covered, errors = np.random.default_rng(0), [], []
+    for _ in range(150):
+        data = 2 * rng.standard_normal((200, 80)) * np.sqrt(np.r_[13, 4, np.ones(78)])
+        values, vectors = np.linalg.eigh(np.cov(data, rowvar=False))
+        result = estimate_dimension(Spectrum(values, 200, 80))
+        lower, upper = result.spike_intervals[:2].T
+        covered.append((lower < [48, 12]) & (upper > [48, 12]))
+        errors.append(result.overlaps[:2] - np.diag(vectors[:, ::-1])[:2] ** 2)
+    np.testing.assert_allclose(np.mean(covered, axis=0), 0.95, atol=0.045)
+    np.testing.assert_allclose(np.mean(errors, axis=0), 0, atol=0.02)
+
+
+def test_the_transformer_follows_scikit_learn():
+    check_estimator(AutoPCA(), on_skip=None)
+    data = spiked_sample(60, 300, [90, 50])
+    pipeline = make_pipeline(AutoPCA(), LinearRegression()).fit(data, data[:, 0])
+    assert pipeline[0].n_components_ == 2
+    assert list(pipeline[0].get_feature_names_out()) == ["autopca0", "autopca1"]
