@@ -13,3 +13,7 @@ from ._estimators.estimate import estimate_noise_variance as estimate_noise_vari
 from ._estimators.result import DimensionEstimate as DimensionEstimate
 from ._estimators.spectrum import Spectrum as Spectrum
 from ._estimators.transformer import AutoPCA as AutoPCA
+from ._simulation.run import run_study as run_study
+from ._simulation.study_results import StudyResults as StudyResults
+from ._simulation.study_results import load_study as load_study
+from ._simulation.study_results import paper_summary as paper_summary

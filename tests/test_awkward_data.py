@@ -193,14 +193,14 @@ def peak_memory(call):
 @pytest.mark.parametrize("transposed", [False, True])
 def test_sparse_and_mapped_data_are_never_dense_whole(transposed, tmp_path):
     rng = np.random.default_rng(0)
-    thin = sparse.random_array((20_000, 100), density=0.02, rng=rng)
+    thin = sparse.random_array((60_000, 100), density=0.02, rng=rng)
     thin = thin.T if transposed else thin
     np.save(tmp_path / "x.npy", thin.toarray())
     expected = estimate_dimension(thin.toarray())
     for container in (thin, np.load(tmp_path / "x.npy", mmap_mode="r")):
         result, peak = peak_memory(lambda container=container: estimate_dimension(container))
         assert_same(result, expected, rtol=1e-6)
-        assert peak < 8 * 20_000 * 100 / 2
+        assert peak < 8 * 60_000 * 100 / 2
 
 
 def test_what_cannot_fit_in_memory_is_refused_with_its_size():

@@ -47,7 +47,7 @@ def test_the_spectrum_route_has_the_distribution_of_the_definition(n, p, r):
         np.ravel(literal_augmentation(data, 1.2 * rng.standard_normal((n, r)), 3))
         for _ in range(1500)
     ]
-    draws = [augmentation.draw(spectrum, 1.44, r, 3, rng) for _ in range(1500)]
+    draws = [augmentation.Draw(spectrum, r, rng, 1).leading(1.44, 3) for _ in range(1500)]
     fast = [np.r_[draw.eigenvalues, draw.norms] for draw in draws]
     assert stats.ks_2samp(literal, fast).pvalue.min() > 0.01 / 24
 
@@ -62,7 +62,7 @@ def test_single_precision_errs_far_less_than_augmentations_vary(r, monkeypatch):
         return original(degrees, size, np.float32, rng).astype(dtype)
 
     def norms(seed):
-        return augmentation.draw(spectrum, 1.0, r, 10, np.random.default_rng(seed)).norms
+        return augmentation.Draw(spectrum, r, np.random.default_rng(seed), 1).leading(1, 10).norms
 
     used = []
     monkeypatch.setattr(augmentation, "bartlett", same_draw)

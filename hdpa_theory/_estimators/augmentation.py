@@ -48,27 +48,41 @@ def _triangular_gram(factor: np.ndarray) -> np.ndarray:
     return gram
 
 
-def draw(
-    spectrum: Spectrum, noise: float, r: int, count: int, rng: np.random.Generator
-) -> Augmented:
-    m, p = spectrum.n - 1, spectrum.p
-    side = min(m, p + r)
-    require_memory(side, 4, f"augmenting with r = {r:,}")
-    squares = m * spectrum.eigenvalues / noise
-    narrow = squares[0] < _SINGLE_PRECISION_RANGE * 4 * np.sqrt(m * float(p + r))
-    dtype = np.float32 if narrow and side > _SINGLE_PRECISION_SIDE and r < 1000 * m else np.float64
-    if side < m:
-        factor = bartlett(m, side, dtype, rng)
-        factor[:p, :p] = np.diag(np.sqrt(squares))
-        values, vectors = Eigensystem(_triangular_gram(factor), overwrite=True).leading(count)
-        norms = np.sum(vectors[p:] ** 2, axis=0, dtype=float)
-    else:
-        factor = bartlett(r, m, dtype, rng)
-        gram = _triangular_gram(factor)
-        gram[np.diag_indices(len(squares))] += squares
-        values, vectors = Eigensystem(gram, overwrite=True).leading(count)
-        norms = np.sum(product(factor, vectors) ** 2, axis=0, dtype=float) / values
-    return Augmented(values * noise / m, norms)
+class Draw:
+    """One random augmentation of a spectrum, which can be scaled to several noise variances."""
+
+    def __init__(self, spectrum: Spectrum, r: int, rng: np.random.Generator, noise: float) -> None:
+        """`noise` need only be of the right size: it decides the precision."""
+        m, p = spectrum.n - 1, spectrum.p
+        side = min(m, p + r)
+        require_memory((side, side), 4, f"augmenting with r = {r:,}")
+        narrow = spectrum.eigenvalues[0] / noise < _SINGLE_PRECISION_RANGE * 4 * np.sqrt(
+            (p + r) / m
+        )
+        single = narrow and side > _SINGLE_PRECISION_SIDE and r < 1000 * m
+        dtype = np.float32 if single else np.float64
+        self._spectrum, self._by_columns = spectrum, side < m
+        self._factor = bartlett(m if self._by_columns else r, side, dtype, rng)
+        if self._by_columns:
+            self._factor[:p, :p] = np.eye(p)
+        self._gram = _triangular_gram(self._factor)
+
+    def leading(self, noise: float, count: int, *, all_values: bool = False) -> Augmented:
+        m, p = self._spectrum.n - 1, self._spectrum.p
+        squares = (m * self._spectrum.eigenvalues / noise).astype(self._gram.dtype)
+        gram = self._gram.copy(order="F")
+        if self._by_columns:
+            gram[:, :p] *= np.sqrt(squares)
+            gram[np.diag_indices(p)] = squares
+        else:
+            gram[np.diag_indices(len(squares))] += squares
+        system = Eigensystem(gram, overwrite=True)
+        values, vectors = system.leading(count)
+        added = (
+            vectors[p:] if self._by_columns else product(self._factor, vectors) / np.sqrt(values)
+        )
+        values = system.values if all_values else values
+        return Augmented(values * noise / m, np.sum(added**2, axis=0, dtype=float))
 
 
 def given(matrix: Matrix, noise: float, draws: np.ndarray, count: int) -> Augmented:
@@ -77,7 +91,8 @@ def given(matrix: Matrix, noise: float, draws: np.ndarray, count: int) -> Augmen
     if added.shape[1] > matrix.n:  # Only added addedᵀ matters.
         added = linalg.qr(added.T, mode="r")[0][: matrix.n].T
     if matrix.tall:
-        require_memory(matrix.p + added.shape[1], 3, "the given augmentation")
+        side = matrix.p + added.shape[1]
+        require_memory((side, side), 3, "the given augmentation")
         cross = matrix.transposed_times(added)
         gram = np.block([[matrix.gram, cross], [cross.T, add_gram(added)]])
         values, vectors = Eigensystem(gram).leading(count)

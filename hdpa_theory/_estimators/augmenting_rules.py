@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from . import augmentation, criteria, spectral_rules
-from .augmentation import Augmented
+from .augmentation import Augmented, Draw
 from .preparation import Prepared
 from .result import Answer
 from .spectral_rules import Count
@@ -111,7 +111,7 @@ def augment(rule: str, prepared: Prepared, given: Settings, rng: np.random.Gener
         warnings.append(f"max_dimension was lowered to {largest}, the most that the data allow.")
         limit = largest
     if given.draws is None:
-        draws = [augmentation.draw(spectrum, noise, r, limit + 1, rng) for _ in range(repeats)]
+        draws = [Draw(spectrum, r, rng, noise).leading(noise, limit + 1) for _ in range(repeats)]
     else:
         assert prepared.matrix is not None
         draws = [augmentation.given(prepared.matrix, noise, given.draws, limit + 1)]

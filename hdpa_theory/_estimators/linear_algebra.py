@@ -13,11 +13,11 @@ from scipy import linalg
 _ALWAYS_FITS = 1 << 26
 
 
-def require_memory(side: int, copies: int, purpose: str) -> None:
-    needed = 8 * copies * side * side
+def require_memory(shape: tuple[int, int], copies: int, purpose: str) -> None:
+    needed = 8 * copies * shape[0] * shape[1]
     if needed > _ALWAYS_FITS and needed > (free := psutil.virtual_memory().available):
         raise MemoryError(
-            f"{purpose} needs a {side:,} x {side:,} matrix and about {needed / 2**30:,.1f} GiB of "
+            f"{purpose} needs a {shape[0]:,} x {shape[1]:,} matrix and about {needed / 2**30:,.1f} GiB of "
             f"memory, but {free / 2**30:,.1f} GiB is available"
         )
 
@@ -67,7 +67,9 @@ class Eigensystem:
         if not count:
             return np.empty(0), np.empty((self.size, 0))
         wanted = {"select": "i", "select_range": (self.size - count, self.size - 1)}
-        values, vectors = linalg.eigh_tridiagonal(*self._tridiagonal, **wanted)
+        # Bisecting past the precision of the reduction would only cost time.
+        tolerance = np.finfo(self._reflectors.dtype).eps * np.abs(self._tridiagonal[0]).max() / 4
+        values, vectors = linalg.eigh_tridiagonal(*self._tridiagonal, **wanted, tol=tolerance)
         vectors = vectors[:, ::-1].astype(self._reflectors.dtype)
         if self.size > 1:
             apply = linalg.get_lapack_funcs("ormqr", (vectors,))

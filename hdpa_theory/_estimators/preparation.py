@@ -148,9 +148,8 @@ def prepare(
     source = as_source(data)
     notes = list(source.notes)
     _require_size(*source.array.shape, notes)
-    require_memory(
-        min(source.array.shape), 3, "the spectrum of {:,} x {:,} data".format(*source.array.shape)
-    )
+    n, p = source.array.shape
+    require_memory((min(n, p), min(n, p)), 3, f"the spectrum of {n:,} x {p:,} data")
     rows, columns = map(np.arange, source.array.shape)
     scan = _scan(source, rows, columns)
     if not (finite := np.isfinite(scan.reach) & np.isfinite(scan.fingerprints).all(axis=0)).all():

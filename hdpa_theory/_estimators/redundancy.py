@@ -118,6 +118,9 @@ def _wide_sums(matrix: Matrix) -> Redundancy:
     per_round = min(_PARTS_PER_ROUND, matrix.n // (2 * _ROUNDS))
     if not count or not per_round:
         return Redundancy()
+    # A column's variance bounds its share, and that usually settles it without a pass.
+    if matrix.squares(1).max() < _LONE_COLUMN * matrix.eigensystem.values[count - 1]:
+        return Redundancy()
     values, vectors = matrix.eigensystem.leading(count)
     shares = np.sum(matrix.transposed_times(vectors / np.sqrt(values)) ** 2, axis=1)
     suspects = np.flatnonzero(shares > max(_LONE_COLUMN, 2 * shares.mean()))

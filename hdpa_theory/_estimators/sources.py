@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-_BLOCK_CELLS = 1 << 16  # Half a megabyte stays in the processor's cache.
-_BLOCK_LENGTH = 256  # BLAS needs this much depth to reach its speed.
+_BLOCK_CELLS = 1 << 18  # Two megabytes stay in the processor's cache.
+_BLOCK_LENGTH = 512  # BLAS needs this much depth to reach its speed.
 _LAZY_CELLS = 1 << 23
 _LISTED = 6
 

@@ -9,8 +9,8 @@ from scipy.interpolate import CubicSpline
 from . import kinds
 from .kinds import Value
 
-_GRID = np.linspace(-7, 12, 191)
-_NODES = 48
+_GRID = np.linspace(-7, 12, 96)
+_NODES = 40
 
 
 def _log_cdf(s: float) -> float:
@@ -18,7 +18,9 @@ def _log_cdf(s: float) -> float:
     nodes, weights = special.roots_legendre(_NODES)
     half_length = max(16 - s, 10) / 2
     x, root = half_length * (nodes + 1), np.sqrt(half_length * weights)
-    kernel = np.outer(root, root) * special.airy(x[:, None] + x + s)[0]
+    i, j = np.tril_indices(_NODES)
+    kernel = np.zeros((_NODES, _NODES))
+    kernel[i, j] = root[i] * root[j] * special.airy(x[i] + x[j] + s)[0]
     return float(np.log1p(-np.linalg.eigvalsh(kernel)).sum())
 
 
@@ -28,11 +30,16 @@ def _log_minus_log_cdf() -> np.ndarray:
     return np.log([-_log_cdf(s) for s in _GRID])
 
 
+@cache
+def _spline() -> CubicSpline:
+    return CubicSpline(_GRID, _log_minus_log_cdf())
+
+
 def sf(s: Value) -> Value:
     """The upper tail. Past 12, where it is below 1e-13, it is continued by its decay rate."""
     s = np.asarray(s, dtype=float)
     inside = np.clip(s, _GRID[0], _GRID[-1])
-    tail = -np.expm1(-np.exp(CubicSpline(_GRID, _log_minus_log_cdf())(inside)))
+    tail = -np.expm1(-np.exp(_spline()(inside)))
     far = np.clip(s, _GRID[-1], 1e3)
     return tail * np.exp(-2 / 3 * (far**1.5 - _GRID[-1] ** 1.5)) * (_GRID[-1] / far) ** 0.75
 
