@@ -1,0 +1,1 @@
+"""The claims about the paper and about the library's closed forms."""

@@ -1,0 +1,134 @@
+"""What the prover and the ledger answer."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+import sympy
+
+from .._display import Grid
+from .._symbolic.symbols import latex
+
+Point = dict[sympy.Symbol, sympy.Expr]
+
+
+class Status(StrEnum):
+    PROVED = "proved"
+    REFUTED = "refuted"
+    NUMERIC = "numeric"
+    CITED = "cited"
+    UNDECIDED = "undecided"
+
+
+def describe(point: Point) -> str:
+    return ", ".join(f"{symbol.name} = {value}" for symbol, value in point.items())
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Verdict:
+    """The outcome of `prove`, or one entry of `verify`.
+
+    A verdict is true, as a Boolean, only if its claim is proved.
+
+    Attributes
+    ----------
+    status : str
+        "proved", "refuted", "numeric", "cited" or "undecided".
+    reason : str
+        The method of a proof, the source of a cited fact, or why nothing was decided.
+    counterexample : dict or None
+        For "refuted", exact values by symbol.
+    claim, assuming
+        The SymPy claim and its assumptions, for `prove` and for the steps of a ledger entry.
+    name, statement, place, hypotheses : str
+        For a ledger entry: its name, its content in words, and where the paper has it.
+    expected : str or None
+        The status that the ledger expects.
+    depends_on, rests_on : tuple of str
+        The entries used directly, and all cited facts used directly or not.
+    steps : tuple of Verdict
+
+    Examples
+    --------
+    >>> import sympy
+    >>> from hdpa_theory import prove
+    >>> x = sympy.Symbol("x", positive=True)
+    >>> verdict = prove(x + 1 / x > 2)
+    >>> str(verdict.status), verdict.counterexample, bool(verdict)
+    ('refuted', {x: 1}, False)
+    """
+
+    status: Status
+    reason: str
+    counterexample: Point | None = None
+    claim: Any = None
+    assuming: tuple = ()
+    name: str = ""
+    statement: str = ""
+    place: str = ""
+    hypotheses: str = ""
+    expected: Status | None = None
+    depends_on: tuple[str, ...] = ()
+    rests_on: tuple[str, ...] = ()
+    steps: tuple["Verdict", ...] = ()
+
+    def __bool__(self) -> bool:
+        return self.status is Status.PROVED
+
+    @property
+    def outcome(self) -> str:
+        """The status and its reason, in one line."""
+        where = f" at {describe(self.counterexample)}" if self.counterexample else ""
+        return f"{self.status}{where} ({self.reason})"
+
+    def to_dict(self) -> dict[str, Any]:
+        """The verdict in types that JSON can hold."""
+        texts = ("name", "status", "expected", "statement", "place", "hypotheses", "reason")
+        point = self.counterexample
+        return {name: str(getattr(self, name) or "") for name in texts} | {
+            "claim": None if self.claim is None else str(self.claim),
+            "assuming": list(map(str, self.assuming)),
+            "counterexample": None if point is None else {s.name: str(v) for s, v in point.items()},
+            "depends_on": list(self.depends_on),
+            "rests_on": list(self.rests_on),
+            "steps": [step.to_dict() for step in self.steps],
+        }
+
+    def _facts(self) -> list[tuple[str, str]]:
+        facts = {
+            "Verdict": self.outcome,
+            "Place": self.place,
+            "Hypotheses": self.hypotheses,
+            "Uses": ", ".join(self.depends_on),
+            "Rests on": ", ".join(self.rests_on),
+        }
+        return [(label, text) for label, text in facts.items() if text]
+
+    def _formula_latex(self) -> str:
+        given = r",\ ".join(map(latex, self.assuming))
+        return latex(self.claim) + (rf"\quad\text{{for}}\quad {given}" if given else "")
+
+    def __repr__(self) -> str:
+        return f"<Verdict {self.name + ': ' if self.name else ''}{self.outcome}>"
+
+    def __str__(self) -> str:
+        if not self.name:
+            return self.outcome
+        lines = [f"{self.name}: {self.statement}", *(f"  {k}: {text}" for k, text in self._facts())]
+        for number, step in enumerate(self.steps, start=1):
+            lines += ["", f"  {number}. {step.statement}", f"     {step.claim}"]
+            lines += [f"     given {assumption}" for assumption in step.assuming]
+            lines.append(f"     {step.outcome}")
+        return "\n".join(lines)
+
+    def _repr_markdown_(self) -> str:
+        if not self.name:
+            return f"$${self._formula_latex()}$$\n\n" + Grid((), (), notes=[self.outcome]).html()
+        parts = [f"**{self.name}.** {self.statement}"]
+        parts.append("\n".join(f"- {label}: {text}" for label, text in self._facts()))
+        for number, step in enumerate(self.steps, start=1):
+            parts += [
+                f"Step {number}, {step.outcome}. {step.statement}",
+                f"$${step._formula_latex()}$$",
+            ]
+        return "\n\n".join(parts)

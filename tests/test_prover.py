@@ -1,0 +1,172 @@
+import itertools
+import random
+import re
+import threading
+
+import mpmath
+import pytest
+import sympy
+from sympy import Abs, And, Eq, Implies, Max, Min, Ne, Or, Piecewise, Rational, sqrt
+
+from hdpa_theory import SpikedModel, prove
+
+x, y = sympy.symbols("x y", real=True)
+a, b = sympy.symbols("a b", positive=True)
+k = sympy.Symbol("k", integer=True)
+plain = sympy.Symbol("z")
+
+
+@pytest.mark.parametrize(
+    ("claim", "assuming"),
+    [
+        ((a + b) / 2 >= sqrt(a * b), ()),
+        (sqrt(a + b) < sqrt(a) + sqrt(b), ()),
+        (Eq(sqrt(a + 2 * sqrt(a) + 1), sqrt(a) + 1), ()),
+        (Abs(x + y) <= Abs(x) + Abs(y), ()),
+        (Eq(Max(x, y) + Min(x, y), x + y), ()),
+        (Eq(Piecewise((x, x > 0), (-x, True)), Abs(x)), ()),
+        (Piecewise((1 / x, x > 0), (1, True)) > 0, ()),
+        (Implies(x > 1, 1 / x < 1), ()),
+        (Or(Eq(x, 0), 1 / x**2 > 0), ()),
+        (sympy.Xor(x > y, x <= y), ()),
+        (sympy.Equivalent(a > b, a**2 > b**2), ()),
+        (Eq((x**2 - 1) / (x - 1), x + 1), Ne(x, 1)),
+        (x > 4, sqrt(x) > 2),
+        (Eq(x**4, 4), [Eq(x**2, 2)]),
+        (sympy.cbrt(a) < 2, [a < 8]),
+        (a * sympy.pi > 3 * a, ()),
+        (plain**2 + 1 >= 2 * plain, ()),
+        (sympy.true, [x > 0]),
+    ],
+    ids=str,
+)
+def test_true_claims_are_proved(claim, assuming):
+    assert str(prove(claim, assuming).status) == "proved"
+
+
+@pytest.mark.parametrize(
+    ("claim", "assuming"),
+    [
+        ((a + b) / 2 > sqrt(a * b), ()),
+        (Ne(x**2, 2), ()),
+        (Ne(x**5 - x, 1), ()),
+        (Eq(sqrt(x**2), x), ()),
+        (1 / x > 0, ()),
+        (And(x > 0, 1 / x > 0), ()),
+        (Abs(a - 1) > Rational(1, 10**40), [Ne(a, 1)]),
+        (k**2 > 2 * k, [k > 0]),
+        (sqrt(a + b) < 5, [a < b]),
+    ],
+    ids=str,
+)
+def test_counterexamples_are_exact_and_hold_under_substitution(claim, assuming):
+    verdict = prove(claim, assuming)
+    point = verdict.counterexample
+    assert str(verdict.status) == "refuted"
+    assert not sympy.Tuple(*point.values()).has(sympy.Float)
+    assert all(assumption.subs(point) for assumption in assuming)
+    if isinstance(claim, Ne):
+        assert sympy.minimal_polynomial((claim.lhs - claim.rhs).subs(point)).is_Symbol
+    else:
+        assert claim.subs(point) is sympy.false
+
+
+@pytest.mark.parametrize(
+    ("claim", "assuming", "reason"),
+    [
+        (Eq((x**2 - 1) / (x - 1), x + 1), (), "divides by zero.* x = 1"),
+        (Eq(1 / (1 / x + 1) * (x + 1), x), [x > -1], "x = 0"),
+        (sqrt(x) + 1 > 0, (), "root of a negative"),
+        (Piecewise((x, x > 0)) > 0, (), "x = "),
+        (x >= 0, [Ne(sqrt(x), 1)], "no admissible"),
+        (x**2 + 0.5 > x, (), "float 0.5"),
+        (x > 0, [x > 0.1], "float 0.1"),
+        (x > 5, [x > 1, x < 0], "contradictory"),
+        (sympy.true, [a + b < a * b, a < 1], "contradictory"),
+        (k > 5, [2 * k > 1, 2 * k < 2], "no "),
+        (sympy.exp(x) > x, (), "outside real algebra"),
+        (Ne(sympy.Symbol("w", imaginary=True) ** 2, -1), (), "not a real symbol"),
+    ],
+    ids=str,
+)
+def test_traps_are_undecided_with_the_reason(claim, assuming, reason):
+    verdict = prove(claim, assuming)
+    assert str(verdict.status) == "undecided"
+    assert re.search(reason, verdict.reason)
+
+
+def test_symbols_that_share_a_name_stay_apart():
+    twin = sympy.Symbol("x", positive=True)
+    verdict = prove(Eq(x, twin))
+    assert verdict.counterexample[x] != verdict.counterexample[twin]
+    assert str(prove(x > 0, [twin > 1]).status) == "refuted"
+
+
+@pytest.mark.parametrize("claim", [x == y, "x > 0", x + 1, x])
+def test_what_is_no_claim_is_refused(claim):
+    with pytest.raises(TypeError, match="claim"):
+        prove(claim)
+
+
+def test_the_time_limit_stops_the_algebra_in_any_thread():
+    huge, verdicts = (sum(sympy.symbols("u:8", real=True)) + 1) ** 40 > x, []
+    thread = threading.Thread(target=lambda: verdicts.append(prove(huge, timeout=0.3)), daemon=True)
+    thread.start()
+    thread.join(120)
+    assert "time limit" in verdicts[0].reason
+
+
+def test_claims_about_a_model():
+    spike, p, r = sympy.symbols("lambda gamma_p gamma_r", positive=True)
+    model = SpikedModel([spike], p, r)
+    assert prove(model.jump() <= 0)
+    assert prove(model.phi_gap() < 0, [model.identifiable, 5 * r >= p])
+    assert str(prove(model.phi_gap() < 0, [model.identifiable, 6 * r >= p]).status) == "refuted"
+
+
+def generated(rng, depth):
+    """A random expression, and a naive evaluator that raises wherever it is undefined."""
+    if depth == 0:
+        leaf = rng.choice([x, a, x, sympy.S.One, sympy.Integer(2), -sympy.S.One])
+        return leaf, lambda point: mpmath.mpf(point.get(leaf, leaf))
+    (left, f), (right, g) = generated(rng, depth - 1), generated(rng, rng.randrange(depth))
+    node, arguments, value = rng.choice(
+        [
+            (sympy.Add, (left, right), lambda p: f(p) + g(p)),
+            (sympy.Mul, (-1, left), lambda p: -f(p)),
+            (sympy.Mul, (left, right), lambda p: f(p) * g(p)),
+            (sympy.Pow, (left, -1), lambda p: 1 / f(p)),
+            (sympy.Pow, (left, 2), lambda p: f(p) ** 2),
+            (sympy.Pow, (left, sympy.S.Half), lambda p: mpmath.mpf(mpmath.sqrt(f(p)))),
+            (Abs, (left,), lambda p: abs(f(p))),
+            (Max, (left, right), lambda p: max(f(p), g(p))),
+        ]
+    )
+    # Built without evaluation, so that every hazard reaches the prover.
+    return node(*arguments, evaluate=False), value
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_generated_claims_are_never_wrongly_decided(seed):
+    rng, seen = random.Random(seed), set()
+    grid = list(itertools.product([-3, -2, -1, -0.5, 0, 0.5, 1, 2, 4], [0.25, 1, 2, 9]))
+    tiny = mpmath.mpf(10) ** -20
+    for _ in range(50):
+        (left, f), (right, g) = generated(rng, 3), generated(rng, rng.randrange(2))
+        left = Abs(left, evaluate=False) if (wrapped := rng.random() < 0.5) else left
+        floor = rng.choice([-10, 0, 1])
+        verdict = prove(sympy.Ge(left, right, evaluate=False), x >= floor, timeout=5)
+        seen.add(str(verdict.status))
+
+        def margin(point, f=f, g=g, wrapped=wrapped):
+            return (abs(f(point)) if wrapped else f(point)) - g(point)
+
+        with mpmath.workdps(60):
+            if verdict:
+                assert all(margin({x: u, a: v}) > -tiny for u, v in grid if u >= floor), (
+                    verdict.claim
+                )
+            elif verdict.counterexample is not None:
+                point = {x: 1, a: 1} | {s: v.evalf(60) for s, v in verdict.counterexample.items()}
+                assert (margin(point) < 0, point[x] >= floor, point[a] > 0) == (True,) * 3
+    assert seen == {"proved", "refuted", "undecided"}
