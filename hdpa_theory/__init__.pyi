@@ -17,3 +17,11 @@ from ._simulation.run import run_study as run_study
 from ._simulation.study_results import StudyResults as StudyResults
 from ._simulation.study_results import load_study as load_study
 from ._simulation.study_results import paper_summary as paper_summary
+from ._proofs.prover import prove as prove
+from ._proofs.verdict import Verdict as Verdict
+from ._proofs.verification import Ledger as Ledger
+from ._proofs.verification import verify as verify
+from ._simulation.comparison import Comparison as Comparison
+from ._simulation.validation import Validation as Validation
+from ._simulation.validation import validate as validate
+from ._simulation.validation import validate_replicates as validate_replicates
