@@ -44,7 +44,10 @@ def minka(data):
 
 def gavish_donoho(data):
     centred = data - data.mean(axis=0)
-    return optht(min(data.shape) / max(data.shape), np.linalg.svd(centred, compute_uv=False))
+    try:
+        return optht(min(data.shape) / max(data.shape), np.linalg.svd(centred, compute_uv=False))
+    except ValueError:  # Its way of saying that no singular value passes the threshold.
+        return 0
 
 
 def screenot(data):

@@ -1,6 +1,7 @@
 import json
 from collections import defaultdict
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 import sympy
@@ -30,7 +31,7 @@ def test_proofs_have_steps_and_name_their_cited_facts(ledger):
 
 
 def test_each_refutation_has_a_counterexample_and_is_followed_by_its_correction(ledger):
-    for verdict, following in zip(ledger, ledger[1:], strict=False):
+    for verdict, following in pairwise(ledger):
         if verdict.status == "refuted":
             step = verdict.steps[-1]
             assert all(given.subs(verdict.counterexample) for given in step.assuming)

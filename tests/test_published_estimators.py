@@ -3,7 +3,7 @@ import pytest
 from helpers import literal_augmentation, reference, spiked_sample
 from scipy import stats
 
-from hdpa_theory import SpikedModel, Spectrum, estimate_dimension, estimate_noise_variance
+from hdpa_theory import Spectrum, SpikedModel, estimate_dimension, estimate_noise_variance
 from hdpa_theory._estimators import augmentation
 
 

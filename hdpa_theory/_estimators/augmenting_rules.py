@@ -7,6 +7,7 @@ import numpy as np
 
 from . import augmentation, criteria, spectral_rules
 from .augmentation import Augmented, Draw
+from .automatic import tracy_widom
 from .preparation import Prepared
 from .result import Answer
 from .spectral_rules import Count
@@ -29,6 +30,10 @@ class Settings:
     limit: int | None = None
     repeats: int | None = None
     draws: np.ndarray | None = None
+
+    @property
+    def tuned(self) -> bool:
+        return not (self.r and self.limit)
 
 
 def largest_limit(rule: str, spectrum: Spectrum) -> int:
@@ -78,13 +83,13 @@ def _tuned_r(spectrum: Spectrum, noise: float, pilot: int) -> int:
     most = _MOST_ADDED * max(n, p) if n <= 2 * _CHEAP_SIDE else max(2 * p, _CHEAP_SIDE)
     if not pilot:
         return min(4 * p, most)
-    weakest = min(debias(spectrum.eigenvalues[pilot - 1], noise, spectrum) / noise, most)
+    weakest = min(float(debias(spectrum.eigenvalues[pilot - 1], noise, spectrum)) / noise, most)
     return int(np.clip(_SHARE_OF_LIMIT * (weakest**2 * n - p), p, most))
 
 
 def _tuned(rule: str, spectrum: Spectrum, given: Settings) -> tuple[float, int, int, int]:
     """The noise variance, r, K and the number of repeats."""
-    if rule != "hdpa" or (given.r and given.limit):
+    if rule != "hdpa" or not given.tuned:
         noise = given.noise or quantile_noise(spectrum)
         limit = given.limit or min(_PA_LIMIT, largest_limit(rule, spectrum))
         return noise, given.r or spectrum.p // 5 + 1, limit, given.repeats or 1
@@ -118,8 +123,7 @@ def augment(rule: str, prepared: Prepared, given: Settings, rng: np.random.Gener
 
     def answer_of(chosen: list[Augmented]) -> Count:
         one = max(1 / prepared.unit / prepared.unit, np.finfo(float).tiny)
-        tuned = not (given.r and given.limit)
-        return decide(rule, spectrum, noise, r, chosen, allow_zero=tuned, one=one)
+        return decide(rule, spectrum, noise, r, chosen, allow_zero=given.tuned, one=one)
 
     count = answer_of(draws)
     votes = Counter(answer_of([draw]).dimension for draw in draws)
@@ -132,4 +136,6 @@ def augment(rule: str, prepared: Prepared, given: Settings, rng: np.random.Gener
         and limit > max(_clear_of_pole(spectrum, noise), 1)
     ):
         warnings.append("The search reaches toward the pole of h; lower max_dimension.")
-    return Answer(rule, count, spectrum, warnings, noise=noise, r=r, repeats=len(draws))
+    # Tuning trusts a Tracy-Widom count, so it inherits the doubts about that.
+    misfit = tracy_widom(spectrum, given.noise).misfit if rule == "hdpa" and given.tuned else None
+    return Answer(rule, count, spectrum, warnings, misfit, noise, r, len(draws))

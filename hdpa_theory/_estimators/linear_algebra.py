@@ -17,8 +17,8 @@ def require_memory(shape: tuple[int, int], copies: int, purpose: str) -> None:
     needed = 8 * copies * shape[0] * shape[1]
     if needed > _ALWAYS_FITS and needed > (free := psutil.virtual_memory().available):
         raise MemoryError(
-            f"{purpose} needs a {shape[0]:,} x {shape[1]:,} matrix and about {needed / 2**30:,.1f} GiB of "
-            f"memory, but {free / 2**30:,.1f} GiB is available"
+            f"{purpose} needs a {shape[0]:,} x {shape[1]:,} matrix and about "
+            f"{needed / 2**30:,.1f} GiB of memory, but {free / 2**30:,.1f} GiB is available"
         )
 
 

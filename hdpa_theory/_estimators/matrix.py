@@ -167,7 +167,7 @@ class Matrix:
         """The margins of the rows and of the columns after removing k components."""
         values, vectors = self.eigensystem.leading(k)
         long = Margin(*np.empty((3, max(self.n, self.p))))
-        short = Margin(*np.zeros((2, len(vectors))), np.sum(vectors**2, axis=1))
+        short = Margin(np.zeros(len(vectors)), np.zeros(len(vectors)), np.sum(vectors**2, axis=1))
         for place, block in self.blocks():
             scores = product(block, vectors)
             long.leverage[place] = np.einsum("ij,ij,j->i", scores, scores, 1 / values)

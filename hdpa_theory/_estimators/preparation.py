@@ -65,7 +65,7 @@ def _complete_rows(source: Source, columns: np.ndarray, drop: bool) -> np.ndarra
         if not drop and not finite.all():
             row, column = np.argwhere(~finite)[0]
             what = "missing (NaN)" if np.isnan(piece[row, column]) else "infinite"
-            cell = f"{source.describe(0, [place.start + row])}, {source.describe(1, [columns[column]])}"
+            cell = source.describe_cell(place.start + row, columns[column])
             origin = " (counted from 0)" if source.row_labels is None else ""
             raise ValueError(
                 f"{cell}{origin} is {what}; to leave out such rows, pass drop_missing=True "
@@ -147,8 +147,8 @@ def prepare(
         return _from_spectrum(data)
     source = as_source(data)
     notes = list(source.notes)
-    _require_size(*source.array.shape, notes)
     n, p = source.array.shape
+    _require_size(n, p, notes)
     require_memory((min(n, p), min(n, p)), 3, f"the spectrum of {n:,} x {p:,} data")
     rows, columns = map(np.arange, source.array.shape)
     scan = _scan(source, rows, columns)

@@ -70,7 +70,7 @@ def _dependent(matrix: Matrix, rank: int) -> tuple[np.ndarray, int]:
     gram = matrix.gram if matrix.tall else matrix.gram + np.trace(matrix.gram) / matrix.n**2
     values, vectors = linalg.eigh(gram)
     nullity = len(gram) - rank - (0 if matrix.tall else 1)
-    # A total has more noise than its parts. Capping the eigenvalues keeps the signal from hiding it.
+    # A total has more noise than its parts. Capped eigenvalues keep the signal from hiding that.
     capped = np.clip(values, 0, 2 * np.median(values[nullity:]))
     null = vectors[:, :nullity]
     weighted = linalg.orth(null * np.sqrt(vectors**2 @ capped)[:, None], rcond=0)

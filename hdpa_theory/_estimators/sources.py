@@ -39,6 +39,9 @@ class Source:
         noun = ("row", "column")[axis] + ("s" if len(positions) > 1 else "")
         return f"{noun} {', '.join(names)}{more}"
 
+    def describe_cell(self, row: int, column: int) -> str:
+        return f"{self.describe(0, [row])}, {self.describe(1, [column])}"
+
     def take(self, rows: np.ndarray, columns: np.ndarray) -> Any:
         """The cells at increasing indices; a view wherever they are consecutive."""
         part = self.array[_span(rows), _span(columns)]
@@ -90,7 +93,7 @@ def as_source(data: Any) -> Source:
     elif hasattr(data, "dask") and hasattr(data, "compute_chunk_sizes"):
         source = Source(data.copy().compute_chunk_sizes() if np.isnan(data.size) else data)
     elif np.ma.isMaskedArray(data):
-        source = Source(data.astype(float).filled(np.nan))
+        source = Source(np.ma.filled(data.astype(float), np.nan))
     else:
         source = Source(_from_nested(data))
     if source.array.ndim != 2:
@@ -142,7 +145,7 @@ def _from_frame(frame: Any) -> Source:
             text = [row for row, number in enumerate(numbers) if number is None]
             known = sum(number is not None and not np.isnan(number) for number in numbers)
             if 0 < len(text) < known:
-                cell = f"{labelled.describe(0, text[:1])}, {labelled.describe(1, [index])}"
+                cell = labelled.describe_cell(text[0], index)
                 raise ValueError(f"{cell} is not a number: {column[text[0]]!s}")
             column = column if text else np.array(numbers)
         if column.dtype.kind in "biuf":

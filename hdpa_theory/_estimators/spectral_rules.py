@@ -38,7 +38,7 @@ def schott(spectrum: Spectrum, limit: int | None = None) -> Count:
     """Schott's (2006) tests that the last p − k eigenvalues are equal, as the paper runs them."""
     n, p, values = spectrum.n, spectrum.p, spectrum.eigenvalues
     most = min(_limit(spectrum, SCHOTT_LIMIT if limit is None else limit), p - 2)
-    k = np.arange(min(most, np.count_nonzero(values) - 1) + 1)
+    k = np.arange(min(most, int(np.count_nonzero(values)) - 1) + 1)
     dispersion = np.array([np.sum((values[j:] / values[j:].sum()) ** 2) for j in k]) * (p - k) - 1
     z = ((n - k) * dispersion - (p - k) - 1) / 2
     return _first_accepted(2 * special.ndtr(-np.abs(z)), _SCHOTT_LEVEL)

@@ -23,7 +23,14 @@ _GUARD_BITS = 16
 
 
 class Region(NamedTuple):
-    """A range of γ_r, and what PA does there: "over", "consistent" or "under"."""
+    """A range of γ_r, and what PA does there: "over", "consistent" or "under".
+
+    Examples
+    --------
+    >>> from hdpa_theory import pa_regions
+    >>> pa_regions([0.875], 0.75)
+    [Region(lower=0.0, upper=0.015625, outcome='over')]
+    """
 
     lower: Value
     upper: Value

@@ -138,6 +138,13 @@ class SpikedModel(ShownAsGrid):
         return self._compute(lambda at: at(spectrum.threshold))
 
     @property
+    def feasibility_limit(self) -> Value:
+        """The γ_r at which the weakest spike is lost: λ_d²/σ⁴ − γ_p."""
+        if not self.spikes:
+            raise ValueError("a model without spikes has no feasibility limit")
+        return self._compute(lambda at: at(spectrum.feasibility_limit, spike=at.spikes[-1]))
+
+    @property
     def identifiable(self) -> Value:
         """Assumption 1: whether every spike is above the threshold."""
         if not self.spikes:
@@ -301,7 +308,7 @@ class SpikedModel(ShownAsGrid):
             " & ".join(map(sympy.latex, (j, self.eigenvalue(j), self.augmented_norm(j), self.h(j))))
             for j in range(1, self.dimension + 2)
         ]
-        header = r"j & \tau_j & \lVert u_{j,C} \rVert^2 & h_j \\ \hline "
+        header = r"j & \tau_j & \left\| u_{j,C} \right\|^2 & h_j \\ \hline "
         return r"$\displaystyle\begin{array}{c|ccc}" + header + r" \\ ".join(rows) + r"\end{array}$"
 
     def _is_symbolic(self) -> bool:

@@ -72,7 +72,7 @@ class Translation:
             self.arithmetic.facts += [self.arithmetic.compare(*fact) for fact in known]
 
     def _reparametrised(self, everything: sympy.Tuple) -> Point:
-        """Each symbol in terms of variables, chosen so that roots such as s = √γ become variables."""
+        """Each symbol in terms of variables, among which are roots such as s = √γ."""
         new = self.arithmetic.variable
         radicands = {
             p.base for p in everything.atoms(sympy.Pow) if p.exp.is_Rational and p.exp.q == 2

@@ -1,7 +1,6 @@
 """Checking the ledger."""
 
 from collections import Counter
-
 from typing import Any
 
 from .._display import Grid, ShownAsGrid

@@ -24,7 +24,7 @@ _REFERENCE_SEED = 2502
 
 
 def cost(model: SpikedModel, n: int) -> float:
-    """The rough seconds of one replicate. It is a formula, so that results repeat on any machine."""
+    """The rough seconds of one replicate: a formula, so that results repeat on any machine."""
     p, r = shape(model, n)
     short, side = min(n, p), min(n, p + r)
     return 1.5e-3 + n * p * (2e-8 + 4e-11 * short) + 1.2e-10 * (short**3 + side**3)

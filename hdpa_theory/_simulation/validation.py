@@ -47,7 +47,7 @@ class Validation(ShownAsGrid):
 
     @property
     def verdict(self) -> str:
-        """The overall verdict: "fail" if any row fails, else "inconclusive" if any is, else "pass"."""
+        """The worst of the rows: "fail", else "inconclusive", else "pass"."""
         verdicts = {row.verdict for row in self.rows}
         return next(verdict for verdict in ("fail", "inconclusive", "pass") if verdict in verdicts)
 
@@ -66,7 +66,8 @@ class Validation(ShownAsGrid):
         return summary | {"rows": list(map(asdict, self.rows))}
 
     def __repr__(self) -> str:
-        return f"<Validation: {self.verdict}, {len(self.rows)} quantities, n = {list(self.replicates)}>"
+        sizes = list(self.replicates)
+        return f"<Validation: {self.verdict}, {len(self.rows)} quantities, n = {sizes}>"
 
     def _grid(self) -> Grid:
         def short(value: object) -> object:
@@ -97,7 +98,7 @@ class Validation(ShownAsGrid):
         )
 
 
-def _in_floats(model: SpikedModel) -> SpikedModel:
+def in_floats(model: SpikedModel) -> SpikedModel:
     if not isinstance(model, SpikedModel):
         raise TypeError(f"model must be a SpikedModel, not {type(model).__name__}")
     if any(map(np.ndim, model._values())):
@@ -162,7 +163,7 @@ def validate(
     >>> validate(SpikedModel([5], 0.5), no_spike, sizes=[40, 120], replicates=20).verdict
     'fail'
     """
-    model, random = _in_floats(model), generator(rng)
+    model, random = in_floats(model), generator(rng)
     if sampler is None or isinstance(sampler, str):
         sampler = spiked_sampler(model.spikes, model.noise_variance, sampler or "normal")
     elif not callable(sampler):
@@ -210,12 +211,12 @@ def validate_replicates(model: SpikedModel, table: Any) -> Validation:
     >>> import numpy as np
     >>> from hdpa_theory import SpikedModel, validate_replicates
     >>> rng, sizes = np.random.default_rng(0), [50] * 300 + [300] * 300
-    >>> samples = (rng.standard_normal((n, n // 10)) * np.r_[2, np.ones(n // 10 - 1)] for n in sizes)
+    >>> samples = (rng.normal(0, np.r_[2, np.ones(n // 10 - 1)], (n, n // 10)) for n in sizes)
     >>> top = [np.linalg.eigvalsh(np.cov(x.T))[-1] for x in samples]
     >>> validate_replicates(SpikedModel([3], 0.1), {"n": sizes, "eigenvalue_1": top}).verdict
     'pass'
     """
-    model = _in_floats(model)
+    model = in_floats(model)
     names = list(getattr(table, "columns", table))
     quantities = [name for name in names if name not in _BOOKKEEPING]
     if "n" not in names or not quantities:

@@ -35,7 +35,7 @@ def h_signal() -> sympy.Expr:
     return sympy.limit(spike * spectrum.spike_norm(), spike, sympy.oo)
 
 
-@closed_form(r"h_j / \lVert u_{j,C} \rVert^2", "equation (2)")
+@closed_form(r"h_j / \left\| u_{j,C} \right\|^2", "equation (2)")
 def h_weight() -> sympy.Expr:
     """The factor, at λ = f(τ), that makes the norms of all visible spikes equal."""
     return h_signal() / spectrum.spike_norm()

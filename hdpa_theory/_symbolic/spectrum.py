@@ -71,7 +71,7 @@ def bulk_eigenvalue() -> sympy.Expr:
     return sympy.piecewise_fold(noise_variance * law.bulk_quantile(ratio=GAMMA))
 
 
-@closed_form(r"\lVert u_{j,A} \rVert^2", "proof of Theorem 1")
+@closed_form(r"\left\| u_{j,A} \right\|^2", "proof of Theorem 1")
 def spike_overlap() -> sympy.Expr:
     """The squared cosine between a visible spike's eigenvector and its true direction."""
     return _at_spike(cited.overlap())
@@ -83,19 +83,19 @@ def overlap_limit() -> sympy.Expr:
     return _by_visibility(spike_overlap, _at_threshold(cited.overlap()))
 
 
-@closed_form(r"\lVert u_{j,C} \rVert^2", "Theorem 1")
+@closed_form(r"\left\| u_{j,C} \right\|^2", "Theorem 1")
 def spike_norm() -> sympy.Expr:
     """The limit of the squared norm of a visible spike's eigenvector on the added columns."""
     return cited.augmented_share() * _at_spike(1 - cited.overlap())
 
 
-@closed_form(r"\lVert u_{d+1,C} \rVert^2", "Theorem 1")
+@closed_form(r"\left\| u_{d+1,C} \right\|^2", "Theorem 1")
 def noise_norm() -> sympy.Expr:
     """The same limit for a noise eigenvector."""
     return cited.augmented_share() * _at_threshold(1 - cited.overlap())
 
 
-@closed_form(r"\lVert u_C(\lambda) \rVert^2", "Theorem 1 and Remark 2")
+@closed_form(r"\left\| u_C(\lambda) \right\|^2", "Theorem 1 and Remark 2")
 def norm_limit() -> sympy.Expr:
     """The same limit for a spike, visible or not."""
     return _by_visibility(spike_norm, noise_norm())

@@ -33,7 +33,7 @@ def debiasing() -> Steps:
 
 @entry("Theorem 4", "Assumption 1", uses="theorem-1 debiasing")
 def theorem_4() -> Steps:
-    """h is constant on the signal and on the leading noise, and jumps between them by the printed T."""
+    """h is constant on the signal and on the leading noise, and jumps by the printed T."""
     yield Step("The weight is that of equation (2).", equal(hdpa.h_weight(), printed.h(spike, 1)))
     yield Step(
         "On the signal h is free of λ.",
@@ -116,7 +116,10 @@ def growing_search_as_printed() -> Steps:
 
 @entry("Remark 3, corrected", "τ in the bulk", uses="bulk-index")
 def growing_search() -> Steps:
-    """h has a pole inside the bulk exactly if γ_p > 1. It is bounded and monotone for τ ≥ σ²(1 + γ_p)."""
+    """h has a pole inside the bulk exactly if γ_p > 1.
+
+    It is bounded and monotone for τ ≥ σ²(1 + γ_p).
+    """
     lower, upper = _in_bulk()
     vanishes = sympy.Eq(hdpa.debiased_spike() + noise_variance, 0)
     yield Step(
@@ -141,9 +144,12 @@ def zero_dimension() -> Steps:
     yield _increments_are_least_at(sympy.Symbol("d", nonnegative=True, integer=True), 0)
 
 
-@entry("new", "σ²√γ_p < λ ≤ σ²√γ for the masked spike λ = λ_d", uses="theorem-4 threshold-remark")
+@entry("new", "σ²√γ_p < λ ≤ σ²√γ for λ = λ_d alone", uses="theorem-4 threshold-remark")
 def masked_jump() -> Steps:
-    """If γ_r breaks Assumption 1, the jump splits in two drops, and HDPA is right while the second is larger."""
+    """If γ_r breaks Assumption 1, the jump splits in two drops.
+
+    HDPA is still right while the second is the larger.
+    """
     masked, signal, noise = hdpa.h_masked(), hdpa.h_signal(), hdpa.h_edge()
     yield Step(
         "f still finds λ, but the norm is that of noise.",
@@ -162,7 +168,7 @@ def masked_jump() -> Steps:
 
 @entry("new", uses="masked-jump")
 def hdpa_is_scale_equivariant() -> Steps:
-    """Multiplying all variances by u multiplies the limit of h by u, and leaves HDPA's answer alone."""
+    """Multiplying all variances by u multiplies the limit of h by u, so the answer stays."""
     u = sympy.Symbol("u", positive=True)
     scaled = {"spike": u * spike, "noise_variance": u * noise_variance}
     yield Step(

@@ -89,7 +89,7 @@ def overestimation() -> Steps:
 
 @entry("new; Theorem 3 (i) gives existence only", "Assumption 1", uses="gap-identity")
 def uniqueness() -> Steps:
-    """The gap changes sign at most once, so γ_r⁰, the critical spike and the critical γ_p are unique."""
+    """The gap changes sign at most once: γ_r⁰ is unique, and so are the critical spike and γ_p."""
     s, (a, b) = root_ratio, sympy.symbols("A B", nonnegative=True)
     value = spectrum.spike_eigenvalue(gamma_p=ratio, gamma_r=0)
     yield Step(

@@ -4,7 +4,7 @@ import sympy
 from sympy import Piecewise, Rational, sqrt
 
 from ..._symbolic import cited, law, spectrum
-from ..._symbolic.symbols import alpha, gamma_p, gamma_r, n, noise_variance, q, ratio, spike, x
+from ..._symbolic.symbols import gamma_p, gamma_r, n, noise_variance, q, ratio, spike, x
 from ..verdict import Status
 from . import printed
 from .entry import Step, Steps, entry, equal, less

@@ -83,7 +83,7 @@ def theorem_3_ii_steps() -> Steps:
 
 @entry("proof of Theorem 3 (iii)", _UNIT_NOISE, uses="theorem-3-sufficient")
 def theorem_3_iii_steps() -> Steps:
-    """For γ_p = λ² − ε with ε below the printed bound, the gap is positive at every feasible γ_r."""
+    """For γ_p = λ² − ε with ε below the printed bound, the gap is positive at any feasible γ_r."""
     left, right = _sufficient(spike, gamma_p, gamma_r)
     factor = (1 + 3 * (spike + 1) ** 2) ** 2
     yield Step("The left side grows with γ_r.", less(0, left.diff(gamma_r)))
@@ -99,7 +99,10 @@ def theorem_3_iii_steps() -> Steps:
 
 @entry("new", "any d and σ²; Assumption 1; no spike above Λ", uses="gap-identity")
 def small_rates() -> Steps:
-    """The gap is positive for γ_r ≤ gγ_p, with g = 1/((M + 1)(M + 2)), M = (1 + U)/σ², U = d(Λ + σ²)²/σ²."""
+    """The gap is positive for γ_r ≤ gγ_p.
+
+    Here g = 1/((M + 1)(M + 2)), M = (1 + U)/σ² and U = d(Λ + σ²)²/σ².
+    """
     yield Step(
         "Each spike eigenvalue is bounded, so S ≤ U.",
         at_most(spectrum.spike_eigenvalue(), (largest + noise_variance) ** 2 / noise_variance),

@@ -1,0 +1,43 @@
+"""Colours and axes shared by the figures. Nothing here changes Matplotlib's global settings."""
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, NullFormatter
+
+# Okabe and Ito's palette, which stays distinct under colour blindness.
+BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+SKY, PURPLE, GREY, PALE = "#56B4E9", "#CC79A7", "#666666", "#E8E8E8"
+
+SYMBOLS = {
+    "spike": r"weakest spike $\lambda_d$",
+    "gamma_p": r"$\gamma_p = p/n$",
+    "gamma_r": r"$\gamma_r = r/n$",
+    "noise_variance": r"noise variance $\sigma^2$",
+}
+
+
+def axes(ax: Axes | None) -> Axes:
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot  # Only here, so that a caller with its own axes needs no GUI.
+
+    return pyplot.subplots(layout="constrained")[1]
+
+
+def figure(width: float, height: float) -> Figure:
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def whole_ticks(ax: Axes) -> None:
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+
+
+def log_ticks(ax: Axes, values: list) -> None:
+    ax.set_xscale("log")
+    ax.set_xticks(values, [f"{value:g}" for value in values])
+    ax.xaxis.set_minor_formatter(NullFormatter())
+    ax.tick_params(axis="x", which="minor", bottom=False)
+
+
+def legend(ax: Axes, **options: object) -> None:
+    ax.legend(fontsize="small", framealpha=0.9, **options)  # type: ignore[call-overload]
