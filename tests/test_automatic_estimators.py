@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from helpers import spiked_sample
 from scipy import signal
+from sklearn.datasets import load_digits
 from sklearn.linear_model import LinearRegression
 from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import check_estimator
@@ -36,9 +37,26 @@ def test_components_along_the_axes_are_kept():
 
 
 def test_columns_in_their_own_units():
-    data = spiked_sample(300, 40, [12, 8]) * np.logspace(-7, 7, 40)
+    data = spiked_sample(300, 40, [12, 8]) * np.logspace(-3, 3, 40)
     result = estimate_dimension(data)
     assert (result.dimension, result.p, result.rule) == (2, 40, "tracy-widom-rescaled")
+
+
+@pytest.mark.parametrize("shape", [(300, 40), (40, 300)])
+def test_units_too_far_apart_for_floats(shape):
+    data = spiked_sample(*shape, [60, 40]) * np.logspace(-20, 20, shape[1])
+    result = estimate_dimension(data)
+    assert (result.dimension, result.p) == (2, shape[1])
+
+
+def test_a_spectrum_that_decays_without_a_gap_is_not_called_noise():
+    result = estimate_dimension(load_digits().data)
+    assert (result.rule, result.dimension > 5) == ("horn", True)
+
+
+def test_a_given_noise_variance_that_the_data_contradict_is_flagged():
+    result = estimate_dimension(spiked_sample(200, 50, [60]), noise_variance=4)
+    assert "0.25 times the given" in result.warnings[0]
 
 
 def test_correlated_noise_is_reported_and_gets_another_rule():

@@ -93,6 +93,12 @@ def test_integer_types(data, dtype):
     assert_same(estimate_dimension(integers), estimate_dimension(integers.astype(float)))
 
 
+@pytest.mark.parametrize("dtype", [np.int64, np.uint64])
+def test_integers_beyond_the_digits_of_a_float(data, dtype):
+    small = (10 * data + 500).astype(dtype)
+    assert_same(estimate_dimension(small + dtype(10**18)), estimate_dimension(small))
+
+
 @pytest.mark.parametrize("size", [5, 100, 1e15])
 def test_an_outlying_row_is_named_and_not_counted(data, size):
     spoiled = data.copy()

@@ -10,11 +10,13 @@ from .parallel_analysis import horn
 from .preparation import Prepared
 from .rescaling import COLUMNS, ROWS
 from .result import Answer
-from .spectrum import Spectrum
+from .spectrum import Spectrum, noise_given_dimension
 
 _MISFIT = 4.0  # Standard deviations of the remaining eigenvalues' spread.
 _CLEAR_GAP = 1.5
 _FEW_COLUMNS = 50  # With fewer, the bulk has no edge to calibrate Onatski's rule on.
+_THIN_SHARE = 0.1  # No noise direction holds this share of the remaining variance.
+_NOISE_MISMATCH = 1.5
 _NOISY_ROW = 9
 
 
@@ -48,7 +50,12 @@ def tracy_widom(spectrum: Spectrum, noise: float | None = None) -> Answer:
 def _in_original_units(scaled: Matrix, original: Matrix) -> Spectrum:
     """The spectrum of the scaled matrix, with the data's mean noise variance."""
     size = np.prod([np.mean((original.weights(s) / scaled.weights(s)) ** 2) for s in (0, 1)])
-    return Spectrum(scaled.spectrum.eigenvalues * size, scaled.n, scaled.p)
+    # Sparse data break the product of a row's and a column's size, but never this bound.
+    values = scaled.spectrum.eigenvalues
+    k = spectral_rules.tracy_widom(scaled.spectrum).dimension
+    if values[k:].any():
+        size = min(size, original.spectrum.eigenvalues.sum() / values[k:].sum())
+    return Spectrum(values * size, scaled.n, scaled.p)
 
 
 def _rescaling_notes(scaled: Matrix, sides: set[int]) -> list[str]:
@@ -84,20 +91,30 @@ def tracy_widom_rescaled(matrix: Matrix, sides: set[int]) -> Answer:
     return Answer("tracy-widom-rescaled", count, spectrum, _rescaling_notes(scaled, sides), misfit)
 
 
+def _has_edge(spectrum: Spectrum, k: int) -> bool:
+    """Whether what follows k components is spread over enough directions to form a bulk."""
+    rest = spectrum.eigenvalues[k:]
+    return bool(rest[0] < max(_THIN_SHARE, 4 / len(rest)) * rest.sum())
+
+
 def _fallback(prepared: Prepared, failed: Answer, rng: np.random.Generator) -> Answer:
-    spectrum, candidates = prepared.spectrum, []
-    if prepared.matrix is not None and spectrum.p < _FEW_COLUMNS:
-        candidates.append(("horn", horn(prepared.matrix, None, rng), "Horn's parallel analysis"))
+    spectrum, matrix, counts = prepared.spectrum, prepared.matrix, {}
+    few = matrix is not None and spectrum.p < _FEW_COLUMNS
     if len(spectrum.eigenvalues) > spectral_rules.ONATSKI_WINDOW:
-        candidates.append(("onatski", spectral_rules.onatski(spectrum), "Onatski's gap rule"))
+        # Among few columns, a gap may be only that between two units of measurement.
+        gapped = matrix.standardised().spectrum if matrix and few else spectrum
+        counts["onatski"] = spectral_rules.onatski(gapped)
+    if matrix and (few or not counts or not _has_edge(spectrum, counts["onatski"].dimension)):
+        counts = {"horn": horn(matrix, None, rng)} | counts
     problem = f"The model of a few components in white noise does not fit: {failed.misfit}."
-    if not candidates:
+    if not counts:
         note = f"{problem} There are too few eigenvalues for another rule."
         return replace(failed, warnings=[*failed.warnings, note], misfit=None)
     # Horn's rule misses weak components beside strong ones, and Onatski's misses close ones.
-    rule, count, name = max(candidates, key=lambda candidate: candidate[1].dimension)
+    rule = max(counts, key=lambda name: counts[name].dimension)
+    name = {"horn": "Horn's parallel analysis", "onatski": "Onatski's gap rule"}[rule]
     note = f"{problem} The answer is from {name}; the noise variance and the spikes are only rough."
-    return Answer(rule, count, spectrum, [note])
+    return Answer(rule, counts[rule], spectrum, [note])
 
 
 def choose(prepared: Prepared, noise: float | None, rng: np.random.Generator) -> Answer:
@@ -109,4 +126,8 @@ def choose(prepared: Prepared, noise: float | None, rng: np.random.Generator) ->
         # A crowd of components may itself be the noisier columns.
         if sides or _crowded(spectrum, k, 1 / 2):
             answer = tracy_widom_rescaled(matrix, sides or {COLUMNS})
+    if noise is not None and not answer.misfit:
+        seen = noise_given_dimension(spectrum, k) / noise
+        if not 1 / _NOISE_MISMATCH < seen < _NOISE_MISMATCH:
+            answer.warnings.append(f"The data show {seen:.2g} times the given noise variance.")
     return _fallback(prepared, answer, rng) if answer.misfit else answer

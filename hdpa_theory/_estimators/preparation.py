@@ -175,6 +175,9 @@ def prepare(
         scan = _scan(source, rows, columns)
 
     found = redundancy.find(matrix)
+    if found.swamped:
+        warnings.append("Standardised the columns: their scales differ too much for floats.")
+        matrix = _centred(source, rows, scan, True, [])
     if found.positions:
         positions = list(found.positions)
         name = source.describe(found.axis, (matrix.rows, matrix.columns)[found.axis][positions])

@@ -18,9 +18,13 @@ _ROUNDS, _PARTS_PER_ROUND = 6, 16
 
 @dataclass(frozen=True)
 class Redundancy:
-    """Either the rank of noise-free data, or the rows or columns to leave out."""
+    """The rank of noise-free data, or the rows or columns to leave out.
+
+    `swamped` means that the largest columns round the others away.
+    """
 
     rank: int | None = None
+    swamped: bool = False
     axis: int = 1
     positions: tuple[int, ...] = ()
 
@@ -91,7 +95,7 @@ def find(matrix: Matrix) -> Redundancy:
     # Columns in very different units can pass for a lack of rank.
     standardised = matrix.standardised()
     if (checked := _rank(standardised)) == size:
-        return Redundancy()
+        return Redundancy(swamped=bool(np.median(values) < _CLIFF * _EPS * values[0]))
     if checked != rank:
         matrix, rank = standardised, checked
     if rank < 3 or 4 * rank <= size:

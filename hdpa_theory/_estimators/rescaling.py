@@ -17,7 +17,7 @@ _RARE = 0.005
 _SETTLED = 0.2  # Of the sampling error of a variance.
 _PRIOR_FREEDOM = 4
 _WIDEST = 40  # Orders of magnitude between weights.
-_MOST_SWEEPS = 30
+_MOST_SWEEPS, _ROW_SWEEPS = 30, 6
 _MOST_STAGES = 16
 _WIDE_GAP = 2
 
@@ -90,9 +90,10 @@ def _corrections(matrix: Matrix, side: int, k: int) -> tuple[np.ndarray, float]:
 
 def _settled(matrix: Matrix, sides: set[int], k: int, original: Matrix) -> Matrix:
     """Alternate between the sides, as Sinkhorn does, until the residuals are level."""
-    for _ in range(_MOST_SWEEPS):
+    for sweep in range(_MOST_SWEEPS):
         moved = False
-        for side in sorted(sides, reverse=True):
+        # Rows that have not settled early never will, as in sparse data, and each try is a pass.
+        for side in sorted(sides if sweep < _ROW_SWEEPS else sides - {ROWS}, reverse=True):
             factors, size = _corrections(matrix, side, k)
             spread = np.ptp(np.log10(factors * matrix.weights(side) / original.weights(side)))
             # On degenerate data, such as an identity matrix, the weights would grow for ever.

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -62,10 +63,24 @@ class Source:
             chosen = cut[start:stop]
             slab = self.take(chosen, other) if axis == 0 else self.take(other, chosen)
             slab = slab.toarray() if sparse.issparse(slab) else np.asarray(slab)
+            if self._origin is not None:
+                slab = (slab - self._origin[other if axis == 0 else chosen]).astype(np.int64)
             for first in range(0, stop - start, length):
                 piece = slice(first, min(first + length, stop - start))
                 place = slice(start + piece.start, start + piece.stop)
                 yield place, slab[piece] if axis == 0 else slab[:, piece]
+
+    @cached_property
+    def _origin(self) -> np.ndarray | None:
+        """A row to subtract from integers so large that a float would lose their last digits."""
+        if not (isinstance(self.array, np.ndarray) and self.array.dtype in (np.int64, np.uint64)):
+            return None
+        first = self.array[0]
+        if not (large := np.abs(first.astype(float)) > 2**52).any():
+            return None
+        # The differences must not wrap around.
+        large &= self.array.max(axis=0).astype(float) - self.array.min(axis=0) < 2**62
+        return np.where(large, first, 0) if large.all() or first.dtype.kind == "i" else None
 
     def _slab_edges(self, cut: np.ndarray, width: int, axis: int, length: int) -> list[int]:
         if not hasattr(self.array, "dask"):
