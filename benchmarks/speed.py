@@ -13,7 +13,7 @@ SPIKES = np.linspace(5, 3, 11)
 SEARCH = 30
 
 
-def seconds(call, repeats=5):
+def seconds(call, repeats=9):
     """The best of several runs. A pause first lets the previous call's BLAS threads go to sleep."""
     times = []
     for _ in range(repeats):
@@ -68,7 +68,7 @@ def spectrum_once(data):
 
 
 def augmentation(rng):
-    data = sample(rng, 1000, 1500, SPIKES)
+    data = sample(rng, 1000, 1500, SPIKES, frame="axes")  # The paper's Model 1.
 
     def hdpa(r):
         return seconds(lambda: estimate_dimension(data, "hdpa", r=r, max_dimension=SEARCH - 1))

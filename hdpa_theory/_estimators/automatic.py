@@ -125,7 +125,8 @@ def choose(prepared: Prepared, noise: float | None, rng: np.random.Generator) ->
         sides = rescaling.unequal_sides(matrix, _measurable(spectrum, k))
         # A crowd of components may itself be the noisier columns.
         if sides or _crowded(spectrum, k, 1 / 2):
-            answer = tracy_widom_rescaled(matrix, sides or {COLUMNS})
+            # Unequal columns make the rows look unequal too, so the rows wait their turn.
+            answer = tracy_widom_rescaled(matrix, sides if sides == {ROWS} else {COLUMNS})
     if noise is not None and not answer.misfit:
         seen = noise_given_dimension(spectrum, k) / noise
         if not 1 / _NOISE_MISMATCH < seen < _NOISE_MISMATCH:

@@ -13,6 +13,7 @@ _CLIFF = 1e3
 _PRINTED_DIGITS = 1e-11  # The variance that rounding a total to six digits leaves.
 _MOST_SUSPECTS = 16
 _LONE_COLUMN = 0.25  # The share of a component on one column that makes it a suspect.
+_FALSE_LEAD = 0.02
 _ROUNDS, _PARTS_PER_ROUND = 6, 16
 
 
@@ -112,34 +113,46 @@ def _columns(matrix: Matrix, positions: np.ndarray) -> np.ndarray:
     return np.vstack([block for _, block in part.blocks()])
 
 
+def _suspects(matrix: Matrix) -> np.ndarray:
+    """The columns that may carry a component nearly alone."""
+    count = min(tracy_widom(matrix.spectrum).dimension, 4 * _MOST_SUSPECTS)
+    if not count:
+        return np.empty(0, dtype=int)
+    # A column's variance bounds its share, and that usually settles it without a pass.
+    large = np.flatnonzero(matrix.squares(1) > _LONE_COLUMN * matrix.eigensystem.values[count - 1])
+    if len(large) <= _MOST_SUSPECTS:
+        return large
+    values, vectors = matrix.eigensystem.leading(count)
+    shares = np.sum(matrix.transposed_times(vectors / np.sqrt(values)) ** 2, axis=1)
+    lone = np.flatnonzero(shares > max(_LONE_COLUMN, 2 * shares.mean()))
+    return np.sort(lone[np.argsort(-shares[lone])[:_MOST_SUSPECTS]])
+
+
 def _wide_sums(matrix: Matrix) -> Redundancy:
     """Sums of a few columns in wide data, where the rank cannot show them.
 
     Such a sum matters only if it makes a component, which then rests on it. So each column that
     carries a component is fitted by a few others, chosen greedily.
     """
-    count = min(tracy_widom(matrix.spectrum).dimension, 4 * _MOST_SUSPECTS)
-    per_round = min(_PARTS_PER_ROUND, matrix.n // (2 * _ROUNDS))
-    if not count or not per_round:
-        return Redundancy()
-    # A column's variance bounds its share, and that usually settles it without a pass.
-    if matrix.squares(1).max() < _LONE_COLUMN * matrix.eigensystem.values[count - 1]:
-        return Redundancy()
-    values, vectors = matrix.eigensystem.leading(count)
-    shares = np.sum(matrix.transposed_times(vectors / np.sqrt(values)) ** 2, axis=1)
-    suspects = np.flatnonzero(shares > max(_LONE_COLUMN, 2 * shares.mean()))
-    suspects = np.sort(suspects[np.argsort(-shares[suspects])[:_MOST_SUSPECTS]])
-    if not suspects.size:
+    suspects, per_round = _suspects(matrix), min(_PARTS_PER_ROUND, matrix.n // (2 * _ROUNDS))
+    if not suspects.size or not per_round:
         return Redundancy()
     targets = _columns(matrix, suspects)
     residuals, parts = targets.copy(), [np.empty(0, dtype=int)] * len(suspects)
     sizes = np.sqrt(matrix.squares(1)).clip(np.finfo(float).tiny)
-    for _ in range(_ROUNDS):
+    # No correlation with an unrelated column is likely to exceed this.
+    chance = np.sqrt(2 * np.log(matrix.p / _FALSE_LEAD) / matrix.n)
+    followed = np.arange(len(suspects))
+    for attempt in range(_ROUNDS):
         matches = np.abs(matrix.transposed_times(residuals)) / sizes[:, None]
         matches[suspects] = 0
-        for i, target in enumerate(targets.T):
+        if attempt == 0:
+            followed = np.flatnonzero(matches.max(axis=0) > chance * sizes[suspects])
+            if not followed.size:
+                break
+        for i in followed:
             parts[i] = np.union1d(parts[i], np.argpartition(matches[:, i], -per_round)[-per_round:])
             basis = _columns(matrix, parts[i])
-            residuals[:, i] = target - basis @ linalg.lstsq(basis, target)[0]
+            residuals[:, i] = targets[:, i] - basis @ linalg.lstsq(basis, targets[:, i])[0]
     exact = np.sum(residuals**2, axis=0) < 10 * _PRINTED_DIGITS * np.sum(targets**2, axis=0)
     return Redundancy(positions=tuple(suspects[exact].tolist()))

@@ -72,7 +72,9 @@ def plot_convergence(
     _mean_and_range(ax, sizes, [validation.replicates[n][quantity] for n in sizes])
     style.log_ticks(ax, sizes)
     ax.set(xlabel="sample size $n$", ylabel=_PLAIN.get(family) or _LABELS[family] % index)
-    style.legend(ax)
+    bottom, top = ax.get_ylim()
+    ax.set_ylim(bottom, top + (top - bottom) / 3)  # Room for the legend.
+    style.legend(ax, loc="upper right")
     return ax
 
 
