@@ -30,7 +30,7 @@ OTHERS = {
     "correlated noise 200x100": {"n": 200, "p": 100, "spikes": STRONG, "noise": "correlated"},
     "correlated noise 500x30": {"n": 500, "p": 30, "spikes": STRONG, "noise": "correlated"},
 }
-NULL_SHAPES = ((200, 100), (30, 1000), (2000, 20), (100, 10), (500, 5))
+NULL_SHAPES = ((200, 100), (150, 400), (30, 1000), (2000, 20), (100, 10), (500, 5))
 NULL_NOISES = ("normal", "t5", "t3", "skewed", "elliptical", "unequal", "unequal t5")
 
 

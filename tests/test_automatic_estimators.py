@@ -24,7 +24,7 @@ def answers(n, p, spikes, noise=None, method="auto", count=40):
 
 
 @pytest.mark.parametrize("noise", NOISES)
-@pytest.mark.parametrize("shape", [(150, 60), (30, 300)])
+@pytest.mark.parametrize("shape", [(150, 60), (30, 300), (120, 320)])
 def test_auto_finds_the_dimension_and_rarely_cries_wolf(noise, shape):
     assert np.mean(answers(*shape, [], NOISES[noise], count=100) > 0) <= 0.05
     assert np.mean(answers(*shape, [500, 40, 25], NOISES[noise]) == 3) >= 0.9

@@ -83,7 +83,11 @@ def tracy_widom_rescaled(matrix: Matrix, sides: set[int]) -> Answer:
     count = spectral_rules.tracy_widom(spectrum)
     # To be told from the columns' own noise, each component needs about three of them.
     misfit = _misfit(spectrum, count.dimension, 1 / 3 if COLUMNS in sides else 1 / 2)
-    left = rescaling.unequal_sides(scaled, _measurable(spectrum, count.dimension))
+    left = rescaling.unequal_sides(
+        scaled, _measurable(spectrum, count.dimension), columns_scaled=COLUMNS in sides
+    )
+    if _crowded(spectrum, count.dimension, 1 / 2) and COLUMNS not in sides:
+        left |= {COLUMNS}
     if left - sides:
         return tracy_widom_rescaled(matrix, sides | left)
     if COLUMNS in left:
@@ -125,8 +129,8 @@ def choose(prepared: Prepared, noise: float | None, rng: np.random.Generator) ->
         sides = rescaling.unequal_sides(matrix, _measurable(spectrum, k))
         # A crowd of components may itself be the noisier columns.
         if sides or _crowded(spectrum, k, 1 / 2):
-            # Unequal columns make the rows look unequal too, so the rows wait their turn.
-            answer = tracy_widom_rescaled(matrix, sides if sides == {ROWS} else {COLUMNS})
+            # Large cells make the columns look unequal too, so the rows go first.
+            answer = tracy_widom_rescaled(matrix, {ROWS if ROWS in sides else COLUMNS})
     if noise is not None and not answer.misfit:
         seen = noise_given_dimension(spectrum, k) / noise
         if not 1 / _NOISE_MISMATCH < seen < _NOISE_MISMATCH:

@@ -13,6 +13,9 @@ from .spectral_rules import edge, tracy_widom
 ROWS, COLUMNS = 0, 1
 _EVIDENCE = 3.0  # Standard deviations.
 _HARMLESS_SHIFT = 0.2  # Of the edge, in Tracy-Widom scales.
+# A column of unit variance with one large cell has small other cells, so heavy tails leave this
+# much unevenness.
+_SCALED_ALLOWANCE = 1.3
 _RARE = 0.005
 _SETTLED = 0.2  # Of the sampling error of a variance.
 _PRIOR_FREEDOM = 4
@@ -34,7 +37,7 @@ def _relative_variance(values: np.ndarray) -> float:
     return float(np.var(values / np.mean(values), ddof=1))
 
 
-def _unequal_columns(columns: Margin, n: int, k: int) -> bool:
+def _unequal_columns(columns: Margin, n: int, k: int, allowance: float) -> bool:
     """Levene's test: on absolute residuals, so that heavy tails alone do not trigger it."""
     # A column that is nearly a component of its own has no residual to speak of.
     shared = columns.leverage < (1 + columns.leverage.mean()) / 2
@@ -47,7 +50,7 @@ def _unequal_columns(columns: Margin, n: int, k: int) -> bool:
     # A weak component along one column must not pass for unequal noise throughout.
     sizes = np.minimum(sizes, np.median(sizes) * (1 + _EVIDENCE * np.sqrt(expected)))
     # A variance varies twice as much as its root.
-    return _overdispersed(4 * _relative_variance(sizes), 4 * expected, len(sizes), n)
+    return _overdispersed(4 * _relative_variance(sizes), 4 * expected * allowance, len(sizes), n)
 
 
 def _unequal_rows(rows: Margin, columns: Margin, k: int) -> bool:
@@ -55,9 +58,11 @@ def _unequal_rows(rows: Margin, columns: Margin, k: int) -> bool:
     n, p = len(rows.squares), len(columns.squares)
     freedom = (p - k) / (1 + _relative_variance(columns.variances) - 2 / (n - 1 - k))
     largest = rows.variances.max() / rows.variances.mean()
+    # The extremes follow the noisiest columns, which have less freedom than all together.
+    fewest = min(freedom, (p - k) * columns.variances.mean() / np.percentile(columns.variances, 90))
     return bool(
         _overdispersed(_relative_variance(rows.variances), 2 / freedom, n, p)
-        or largest > special.chdtri(freedom, _RARE / n) / freedom
+        or largest > special.chdtri(fewest, _RARE / n) / fewest
         or _absorbed(rows, k).size
     )
 
@@ -69,10 +74,14 @@ def _absorbed(rows: Margin, k: int) -> np.ndarray:
     return np.flatnonzero(rows.leverage > max(gaussian + (1 - gaussian) / n, 0.25))
 
 
-def unequal_sides(matrix: Matrix, k: int) -> set[int]:
+def unequal_sides(matrix: Matrix, k: int, *, columns_scaled: bool = False) -> set[int]:
     """The sides along which the noise left by k components is not of one size."""
     rows, columns = matrix.residuals(k)
-    found = {ROWS: _unequal_rows(rows, columns, k), COLUMNS: _unequal_columns(columns, matrix.n, k)}
+    allowance = _SCALED_ALLOWANCE if columns_scaled else 1
+    found = {
+        ROWS: _unequal_rows(rows, columns, k),
+        COLUMNS: _unequal_columns(columns, matrix.n, k, allowance),
+    }
     return {side for side, unequal in found.items() if unequal}
 
 

@@ -1,5 +1,7 @@
 """The report's findings in plain words."""
 
+import math
+
 from .._estimators.result import DimensionEstimate
 from .._numeric.boundaries import Region
 from .._numeric.model import SpikedModel
@@ -39,20 +41,21 @@ def about_proofs(ledger: Ledger) -> str:
 
 
 def about_regions(regions: list[Region], n: int | None) -> str:
-    def added(rate: float) -> str:
-        return f"{rate:.3g}n" + (f" ({rate * n:,.1f} columns)" if n else "")
+    def span(region: Region) -> str:
+        text = f"from {region.lower:.3g}n to {region.upper:.3g}n"
+        if n is None:
+            return text
+        first, last = math.ceil(region.lower * n), math.floor(region.upper * n)
+        columns = f"{first:,} to {last:,} columns" if first <= last else "no whole number"
+        return f"{text} (at n = {n:,}, {columns})"
 
-    ranges = [
-        f"from {added(lower)} to {added(upper)}"
-        for lower, upper, outcome in regions
-        if outcome == "consistent"
-    ]
+    spans = [span(region) for region in regions if region.outcome == "consistent"]
     answer = "None does: PA overestimates whatever the number r of added columns."
-    if ranges:
+    if spans:
         more = ", and with more it underestimates" * (regions[-1].outcome == "under")
-        answer = f"Any r {' or '.join(ranges)}. With fewer added columns PA overestimates{more}."
-    limit = added(regions[-1].upper)
-    return f"{answer} HDPA is consistent up to r = {limit}, where the weakest spike is lost."
+        answer = f"Any r {' or '.join(spans)}. With fewer added columns PA overestimates{more}."
+    limit = regions[-1].upper
+    return f"{answer} HDPA is consistent up to r = {limit:.3g}n, where the weakest spike is lost."
 
 
 def about_simulation(validation: Validation) -> str:
