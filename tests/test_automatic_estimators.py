@@ -36,6 +36,12 @@ def test_components_along_the_axes_are_kept():
         assert estimate_dimension(noise * np.sqrt(np.r_[9, 7, 5, np.ones(57)])).dimension == 3
 
 
+def test_unequal_columns_are_not_blamed_on_the_rows():
+    result = estimate_dimension(spiked_sample(20_000, 60, [12, 8, 5], noise=NOISES["unequal"]))
+    assert result.dimension == 3
+    assert [warning.split()[1] for warning in result.warnings] == ["columns"]
+
+
 def test_columns_in_their_own_units():
     data = spiked_sample(300, 40, [12, 8]) * np.logspace(-3, 3, 40)
     result = estimate_dimension(data)

@@ -126,11 +126,12 @@ def choose(prepared: Prepared, noise: float | None, rng: np.random.Generator) ->
     answer = tracy_widom(spectrum, noise)
     k = answer.count.dimension
     if matrix is not None and noise is None:
-        sides = rescaling.unequal_sides(matrix, _measurable(spectrum, k))
+        side = rescaling.first_side(matrix, _measurable(spectrum, k))
         # A crowd of components may itself be the noisier columns.
-        if sides or _crowded(spectrum, k, 1 / 2):
-            # Large cells make the columns look unequal too, so the rows go first.
-            answer = tracy_widom_rescaled(matrix, {ROWS if ROWS in sides else COLUMNS})
+        if side is None and _crowded(spectrum, k, 1 / 2):
+            side = COLUMNS
+        if side is not None:
+            answer = tracy_widom_rescaled(matrix, {side})
     if noise is not None and not answer.misfit:
         seen = noise_given_dimension(spectrum, k) / noise
         if not 1 / _NOISE_MISMATCH < seen < _NOISE_MISMATCH:

@@ -16,6 +16,7 @@ _HARMLESS_SHIFT = 0.2  # Of the edge, in Tracy-Widom scales.
 # A column of unit variance with one large cell has small other cells, so heavy tails leave this
 # much unevenness.
 _SCALED_ALLOWANCE = 1.3
+_HEAVY_TAIL_ALLOWANCE = 4  # Heavy tails alone leave the columns less uneven than this.
 _RARE = 0.005
 _SETTLED = 0.2  # Of the sampling error of a variance.
 _PRIOR_FREEDOM = 4
@@ -74,7 +75,17 @@ def _absorbed(rows: Margin, k: int) -> np.ndarray:
     return np.flatnonzero(rows.leverage > max(gaussian + (1 - gaussian) / n, 0.25))
 
 
-def unequal_sides(matrix: Matrix, k: int, *, columns_scaled: bool = False) -> set[int]:
+def first_side(matrix: Matrix, k: int) -> int | None:
+    """The side to rescale first, if any. Either side's unevenness can show in the other."""
+    rows, columns = matrix.residuals(k)
+    if _unequal_columns(columns, matrix.n, k, _HEAVY_TAIL_ALLOWANCE):
+        return COLUMNS
+    if _unequal_rows(rows, columns, k):
+        return ROWS
+    return COLUMNS if _unequal_columns(columns, matrix.n, k, 1) else None
+
+
+def unequal_sides(matrix: Matrix, k: int, *, columns_scaled: bool) -> set[int]:
     """The sides along which the noise left by k components is not of one size."""
     rows, columns = matrix.residuals(k)
     allowance = _SCALED_ALLOWANCE if columns_scaled else 1
