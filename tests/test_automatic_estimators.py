@@ -36,6 +36,15 @@ def test_components_along_the_axes_are_kept():
         assert estimate_dimension(noise * np.sqrt(np.r_[9, 7, 5, np.ones(57)])).dimension == 3
 
 
+def test_components_that_may_be_noisier_columns_are_flagged():
+    data = np.random.default_rng(0).standard_normal((500, 6)) * np.sqrt([4, 3, 1, 1, 1, 1])
+    result = estimate_dimension(data)
+    assert (result.dimension, len(result.warnings)) == (2, 1)
+    assert "the dimension is 0" in result.warnings[0]
+    shared = estimate_dimension(spiked_sample(500, 6, [3, 2]))
+    assert (shared.dimension, list(shared.warnings)) == (2, [])
+
+
 def test_unequal_columns_are_not_blamed_on_the_rows():
     result = estimate_dimension(spiked_sample(20_000, 60, [12, 8, 5], noise=NOISES["unequal"]))
     assert result.dimension == 3

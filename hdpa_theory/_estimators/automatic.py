@@ -16,6 +16,7 @@ _MISFIT = 4.0  # Standard deviations of the remaining eigenvalues' spread.
 _CLEAR_GAP = 1.5
 _FEW_COLUMNS = 50  # With fewer, the bulk has no edge to calibrate Onatski's rule on.
 _THIN_SHARE = 0.1  # No noise direction holds this share of the remaining variance.
+_LEVEL_BY_CHANCE = 10  # Fewer columns than this can have equal noise by accident.
 _NOISE_MISMATCH = 1.5
 _NOISY_ROW = 9
 
@@ -95,6 +96,13 @@ def tracy_widom_rescaled(matrix: Matrix, sides: set[int]) -> Answer:
     return Answer("tracy-widom-rescaled", count, spectrum, _rescaling_notes(scaled, sides), misfit)
 
 
+def _may_be_noisier_columns(matrix: Matrix, k: int) -> bool:
+    """Whether k components along the axes and unequal noise explain the data equally well."""
+    if not k or matrix.p - k >= _LEVEL_BY_CHANCE:
+        return False
+    return spectral_rules.tracy_widom(matrix.standardised().spectrum).dimension == 0
+
+
 def _has_edge(spectrum: Spectrum, k: int) -> bool:
     """Whether what follows k components is spread over enough directions to form a bulk."""
     rest = spectrum.eigenvalues[k:]
@@ -132,6 +140,11 @@ def choose(prepared: Prepared, noise: float | None, rng: np.random.Generator) ->
             side = COLUMNS
         if side is not None:
             answer = tracy_widom_rescaled(matrix, {side})
+        if side != COLUMNS and _may_be_noisier_columns(matrix, answer.count.dimension):
+            answer.warnings.append(
+                "The columns show no correlation, so the components are single columns of larger "
+                "variance. If those are only noisier than the rest, the dimension is 0."
+            )
     if noise is not None and not answer.misfit:
         seen = noise_given_dimension(spectrum, k) / noise
         if not 1 / _NOISE_MISMATCH < seen < _NOISE_MISMATCH:
