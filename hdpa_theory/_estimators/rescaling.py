@@ -4,6 +4,8 @@ Scaling a row or a column leaves the rank of the signal unchanged. Scaling rows 
 tails: no cell of a row of unit variance is large enough to pass for a component.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import special
 
@@ -38,12 +40,15 @@ def _relative_variance(values: np.ndarray) -> float:
     return float(np.var(values / np.mean(values), ddof=1))
 
 
-def _unequal_columns(columns: Margin, n: int, k: int, allowance: float) -> bool:
-    """Levene's test: on absolute residuals, so that heavy tails alone do not trigger it."""
+def _column_test(columns: Margin, n: int, k: int) -> Callable[[float], bool]:
+    """A test of whether the columns are more uneven than a given multiple of chance.
+
+    It is Levene's: on absolute residuals, so that heavy tails alone do not trigger it.
+    """
     # A column that is nearly a component of its own has no residual to speak of.
     shared = columns.leverage < (1 + columns.leverage.mean()) / 2
     if shared.sum() < 2:
-        return False
+        return lambda allowance: False
     variances = columns.variances[shared]
     sizes = columns.absolutes[shared] * np.sqrt(variances / columns.squares[shared].clip(1e-300))
     within = n * np.mean(variances) / np.mean(sizes) ** 2 - 1 - _relative_variance(sizes)
@@ -51,7 +56,8 @@ def _unequal_columns(columns: Margin, n: int, k: int, allowance: float) -> bool:
     # A weak component along one column must not pass for unequal noise throughout.
     sizes = np.minimum(sizes, np.median(sizes) * (1 + _EVIDENCE * np.sqrt(expected)))
     # A variance varies twice as much as its root.
-    return _overdispersed(4 * _relative_variance(sizes), 4 * expected * allowance, len(sizes), n)
+    observed = 4 * _relative_variance(sizes)
+    return lambda allowance: _overdispersed(observed, 4 * expected * allowance, len(sizes), n)
 
 
 def _unequal_rows(rows: Margin, columns: Margin, k: int) -> bool:
@@ -78,11 +84,12 @@ def _absorbed(rows: Margin, k: int) -> np.ndarray:
 def first_side(matrix: Matrix, k: int) -> int | None:
     """The side to rescale first, if any. Either side's unevenness can show in the other."""
     rows, columns = matrix.residuals(k)
-    if _unequal_columns(columns, matrix.n, k, _HEAVY_TAIL_ALLOWANCE):
+    columns_exceed = _column_test(columns, matrix.n, k)
+    if columns_exceed(_HEAVY_TAIL_ALLOWANCE):
         return COLUMNS
     if _unequal_rows(rows, columns, k):
         return ROWS
-    return COLUMNS if _unequal_columns(columns, matrix.n, k, 1) else None
+    return COLUMNS if columns_exceed(1) else None
 
 
 def unequal_sides(matrix: Matrix, k: int, *, columns_scaled: bool) -> set[int]:
@@ -91,7 +98,7 @@ def unequal_sides(matrix: Matrix, k: int, *, columns_scaled: bool) -> set[int]:
     allowance = _SCALED_ALLOWANCE if columns_scaled else 1
     found = {
         ROWS: _unequal_rows(rows, columns, k),
-        COLUMNS: _unequal_columns(columns, matrix.n, k, allowance),
+        COLUMNS: _column_test(columns, matrix.n, k)(allowance),
     }
     return {side for side, unequal in found.items() if unequal}
 
