@@ -1,11 +1,11 @@
 """Writes formulas.md and the pictures from the live library: python docs/generate.py"""
 
+import shutil
 import tempfile
 from pathlib import Path
 
-from matplotlib.figure import Figure
-
 import hdpa_theory as hd
+from hdpa_theory._plots import style
 from hdpa_theory._symbolic.catalogue import TOPICS
 from hdpa_theory._symbolic.symbols import NOTATION, latex
 
@@ -62,14 +62,14 @@ def formulas():
 
 
 def pictures():
-    figure = Figure(figsize=(6, 3.8), layout="constrained")
+    figure = style.figure(6, 3.8)
     ranges = ("spike", 0.75, 3), ("gamma_r", 0, 1.6)
     hd.plot_phase_diagram(hd.SpikedModel([2], 0.75), *ranges, figure.subplots())
     figure.savefig(HERE / "regions.png", dpi=100)
     with tempfile.TemporaryDirectory() as folder:
         _, section6, appendix = hd.save_paper_figures(folder, "png")
-        (HERE / "section6.png").write_bytes(section6.read_bytes())
-        (HERE / "appendix_a.png").write_bytes(appendix.read_bytes())
+        shutil.copyfile(section6, HERE / "section6.png")
+        shutil.copyfile(appendix, HERE / "appendix_a.png")
 
 
 if __name__ == "__main__":

@@ -22,8 +22,8 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
 
 
-def pages_with(language):
-    pages = [page for page in PAGES if blocks(page, language)]
+def pages_with(language, among=PAGES):
+    pages = [page for page in among if blocks(page, language)]
     return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
 
 
@@ -36,9 +36,7 @@ def test_python_examples(page):
     assert (results.attempted > 0, results.failed) == (True, 0)
 
 
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES[1:] if blocks(p, "sh")], ids=lambda page: page.name
-)
+@pages_with("sh", among=PAGES[1:])
 def test_shell_examples(page, tmp_path):
     """The README's own two commands are run by .ci/run."""
     np.savetxt(tmp_path / "data.csv", spiked_sample(100, 30, [20]), delimiter=",")
