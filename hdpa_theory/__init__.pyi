@@ -1,7 +1,7 @@
+from ._data.spectrum import Spectrum as Spectrum
 from ._estimators.estimate import estimate_dimension as estimate_dimension
 from ._estimators.estimate import estimate_noise_variance as estimate_noise_variance
 from ._estimators.result import DimensionEstimate as DimensionEstimate
-from ._estimators.spectrum import Spectrum as Spectrum
 from ._estimators.transformer import AutoPCA as AutoPCA
 from ._numeric.boundaries import Region as Region
 from ._numeric.boundaries import critical_gamma_p as critical_gamma_p

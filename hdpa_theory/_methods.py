@@ -1,13 +1,27 @@
-"""The names of the estimators, apart from their code so that ``hdpa --help`` stays quick."""
+"""The table of rules. It imports no code of theirs, so that ``hdpa --help`` stays quick."""
 
-METHODS = (
-    "auto",
-    "hdpa",
-    "pa",
-    "pa-ictest",
-    "schott",
-    "tracy-widom",
-    "tracy-widom-rescaled",
-    "onatski",
-    "horn",
-)
+from typing import NamedTuple
+
+
+class Rule(NamedTuple):
+    """`module` is the file in `_estimators.rules` that counts by this rule."""
+
+    module: str
+    use: str
+    augments: bool = False
+    needs_data: bool = False
+    has_limit: bool = False  # Whether `SpikedModel.outcome` knows what it converges to.
+
+
+RULES = {
+    "auto": Rule("default", "your data", needs_data=True),
+    "hdpa": Rule("hdpa", "the paper's estimator", augments=True, has_limit=True),
+    "pa": Rule("pa", "equation (1) of the paper", augments=True, has_limit=True),
+    "pa-ictest": Rule("pa_ictest", "the PA that R runs", augments=True, has_limit=True),
+    "schott": Rule("schott", "subsphericity tests"),
+    "tracy-widom": Rule("tracy_widom", "white noise", has_limit=True),
+    "tracy-widom-rescaled": Rule("rescaled", "columns with unequal noise", needs_data=True),
+    "onatski": Rule("onatski", "correlated noise and many columns"),
+    "horn": Rule("horn", "questionnaires", needs_data=True),
+}
+METHODS = tuple(RULES)

@@ -17,9 +17,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")  # A console may lack Greek letters.
     resume = " Run the same command to resume." * (arguments.command == "simulate")
     try:
-        from . import commands
-
-        output = getattr(commands, arguments.command)(arguments)
+        output = arguments.run(arguments)
         text = json.dumps(output.data, indent=2, allow_nan=False) if arguments.json else output.text
         print(text, flush=True)
     except BrokenPipeError:  # The reader, such as `head`, has all that it wants.

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from .linear_algebra import Eigensystem, add_gram, product, require_memory
-from .matrix import Matrix
-from .spectrum import Spectrum
+from .._data.linear_algebra import Eigensystem, add_gram, product, require_memory
+from .._data.matrix import Matrix
+from .._data.spectrum import Spectrum
 
 # Up to this ratio of the top eigenvalue to the width of the noise bulk, single precision errs
 # hundreds of times less than one random augmentation differs from the next.

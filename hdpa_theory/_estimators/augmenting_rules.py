@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._data.spectrum import Spectrum
 from . import augmentation, criteria, spectral_rules
 from .augmentation import Augmented, Draw
 from .automatic import tracy_widom
 from .preparation import Prepared
 from .result import Answer
 from .spectral_rules import Count
-from .spectrum import Spectrum, debias, noise_given_dimension, quantile_noise
+from .spectrum import debias, noise_given_dimension, quantile_noise
 
 RULES = ("hdpa", "pa", "pa-ictest")
 _SHARE_OF_LIMIT = 0.5  # Of the rate at which the weakest spike would be lost.

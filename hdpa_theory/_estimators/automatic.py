@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._data.matrix import Matrix
+from .._data.spectrum import Spectrum
 from . import rescaling, spectral_rules
-from .matrix import Matrix
 from .parallel_analysis import horn
 from .preparation import Prepared
 from .rescaling import COLUMNS, ROWS
 from .result import Answer
-from .spectrum import Spectrum, noise_given_dimension
+from .spectrum import noise_given_dimension
 
 _MISFIT = 4.0  # Standard deviations of the remaining eigenvalues' spread.
 _CLEAR_GAP = 1.5

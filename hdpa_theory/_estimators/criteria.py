@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from .._data.spectrum import Spectrum
 from .augmentation import Augmented
-from .spectrum import Spectrum, debias
+from .spectrum import debias
 
 
 def adjusted_norms(spectrum: Spectrum, noise: float, r: int, augmented: Augmented) -> np.ndarray:

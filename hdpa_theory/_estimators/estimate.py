@@ -5,17 +5,18 @@ from typing import Any
 
 import numpy as np
 
+from .._data.arguments import generator, positive_number, whole_number
+from .._data.spectrum import Spectrum
 from .._methods import METHODS
 from .._numeric import kinds
 from . import augmenting_rules, automatic, spectral_rules
-from .arguments import generator, positive_number, whole_number
 from .augmenting_rules import Settings
 from .parallel_analysis import horn
 from .preparation import Prepared, prepare
 from .rescaling import COLUMNS
 from .result import Answer, DimensionEstimate, finish
 from .spectral_rules import Count
-from .spectrum import Spectrum, quantile_noise
+from .spectrum import quantile_noise
 
 
 def estimate_dimension(

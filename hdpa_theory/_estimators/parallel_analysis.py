@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from .._data.linear_algebra import Eigensystem, add_gram
+from .._data.matrix import Matrix
 from .augmentation import bartlett
-from .linear_algebra import Eigensystem, add_gram
-from .matrix import Matrix
 from .spectral_rules import Count
 
 _DRAWS = 19  # The largest of 19 draws is a test at level 0.05.

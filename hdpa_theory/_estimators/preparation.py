@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from .._data.linear_algebra import product, require_memory
+from .._data.matrix import Matrix
+from .._data.sources import Source, as_source
+from .._data.spectrum import Spectrum
 from . import redundancy
-from .linear_algebra import product, require_memory
-from .matrix import Matrix
-from .sources import Source, as_source
-from .spectrum import Spectrum
 
 _LEAST_ROWS, _LEAST_COLUMNS = 4, 2
 _PLAIN_RANGE = 1e50  # Within it, fourth powers of the data are ordinary floats.

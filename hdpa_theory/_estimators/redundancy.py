@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from .matrix import Matrix
+from .._data.matrix import Matrix
 from .spectral_rules import tracy_widom
 
 _EPS = float(np.finfo(float).eps)

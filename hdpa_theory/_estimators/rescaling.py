@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from .matrix import Margin, Matrix
+from .._data.matrix import Margin, Matrix
 from .spectral_rules import edge, tracy_widom
 
 ROWS, COLUMNS = 0, 1

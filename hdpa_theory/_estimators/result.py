@@ -8,10 +8,11 @@ from scipy import special
 
 import hdpa_theory
 
+from .._data.spectrum import Spectrum
 from .._display import Grid, ShownAsGrid
 from .._numeric.model import SpikedModel
 from .spectral_rules import Count
-from .spectrum import Spectrum, debias, noise_given_dimension
+from .spectrum import debias, noise_given_dimension
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

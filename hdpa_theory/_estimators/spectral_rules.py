@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from .._data.spectrum import Spectrum
 from .._numeric import tracy_widom as tracy_widom_law
-from .spectrum import Spectrum, remaining_noise
+from .spectrum import remaining_noise
 
 SCHOTT_LIMIT = 30
 _SCHOTT_LEVEL = 0.05

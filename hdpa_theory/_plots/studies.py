@@ -190,5 +190,5 @@ def save_paper_figures(folder: str | PathLike, format: str = "pdf") -> list[Path
     Path(folder).mkdir(parents=True, exist_ok=True)
     paths = [Path(folder) / f"figure{number}.{format}" for number in (1, 2, 3)]
     for path, draw in zip(paths, (_boundaries, _error_rates, _phi_curves), strict=True):
-        draw().savefig(path, dpi=110)
+        style.save(draw(), path, dpi=110)
     return paths

@@ -1,8 +1,15 @@
 """Colours and axes shared by the figures. Nothing here changes Matplotlib's global settings."""
 
+import io
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullFormatter
+
+from .._files import replacing
 
 # Okabe and Ito's palette, which stays distinct under colour blindness.
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
@@ -26,6 +33,16 @@ def axes(ax: Axes | None) -> Axes:
 
 def figure(width: float, height: float) -> Figure:
     return Figure(figsize=(width, height), layout="constrained")
+
+
+def save(figure: Figure, path: str | PathLike, **options: Any) -> None:
+    """Draw in the format of the suffix, and only then replace the file."""
+    target, picture = Path(path), io.BytesIO()
+    if not target.suffix and not target.exists():  # As Matplotlib does.
+        target = target.with_suffix(".png")
+    figure.savefig(picture, format=target.suffix[1:] or "png", **options)
+    with replacing(target) as file:
+        file.buffer.write(picture.getvalue())
 
 
 def whole_ticks(ax: Axes) -> None:

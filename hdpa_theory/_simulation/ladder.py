@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from .._data.linear_algebra import Eigensystem, add_gram, require_memory
+from .._data.spectrum import Spectrum
 from .._estimators.augmentation import bartlett
-from .._estimators.linear_algebra import Eigensystem, add_gram, require_memory
-from .._estimators.spectrum import Spectrum
 from .._numeric.model import SpikedModel
 from .quantities import measure, shape
 from .samplers import Sampler, plain_spectrum, variances

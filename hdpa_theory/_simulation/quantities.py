@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._data.spectrum import Spectrum
 from .._estimators import criteria
 from .._estimators.augmentation import Augmented, Draw
-from .._estimators.spectrum import Spectrum, debias, quantile_noise
+from .._estimators.spectrum import debias, quantile_noise
 from .._numeric.model import SpikedModel
 
 _BULK_PERCENTS = (25, 50, 75)

@@ -9,7 +9,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from .._estimators.arguments import whole_number
+from .._data.arguments import whole_number
 from . import folder
 from .study import Task, check_cells, load
 from .study_results import StudyResults, write_tables

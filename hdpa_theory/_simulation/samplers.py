@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .._estimators.linear_algebra import Eigensystem, add_gram
-from .._estimators.spectrum import Spectrum
+from .._data.linear_algebra import Eigensystem, add_gram
+from .._data.spectrum import Spectrum
 
 Sampler = Callable[[int, int, np.random.Generator], np.ndarray]
 _STUDENT = re.compile(r"(?:student[-_]?t?|t)(\d+(?:\.\d+)?)?")

@@ -10,8 +10,8 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from .._data.linear_algebra import require_memory
 from .._estimators import augmenting_rules
-from .._estimators.linear_algebra import require_memory
 from .._estimators.spectral_rules import ONATSKI_WINDOW
 from .._methods import METHODS
 from .samplers import spiked_sampler

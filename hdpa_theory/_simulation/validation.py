@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
+from .._data.arguments import generator, whole_number
 from .._display import Grid, ShownAsGrid
-from .._estimators.arguments import generator, whole_number
 from .._extras import require
 from .._numeric.model import SpikedModel
 from . import ladder

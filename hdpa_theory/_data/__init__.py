@@ -1,0 +1,1 @@
+"""From arrays, frames and blocks to a cleaned, equalised matrix and its spectrum."""

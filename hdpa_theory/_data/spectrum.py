@@ -1,0 +1,61 @@
+"""The eigenvalues of a sample covariance matrix, which is all that most rules need."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .arguments import whole_number
+
+_ROUNDING = 1e-5  # Loose enough for eigenvalues that were computed in single precision.
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """The eigenvalues of the sample covariance matrix of an n x p data matrix.
+
+    Parameters
+    ----------
+    eigenvalues : array_like
+        Of the centred covariance with divisor n − 1, in any order. At least the min(n − 1, p)
+        that can be non-zero; only those are kept, largest first.
+    n, p : int
+        The numbers of observations and of variables.
+
+    Examples
+    --------
+    >>> from hdpa_theory import Spectrum
+    >>> Spectrum([0.0, 2.0, 5.0, 0.0], n=3, p=4).eigenvalues
+    array([5., 2.])
+    """
+
+    eigenvalues: Any
+    n: int
+    p: int
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "n", whole_number("n", self.n, 2))
+        object.__setattr__(self, "p", whole_number("p", self.p, 1))
+        values = np.asarray(self.eigenvalues)
+        if values.ndim != 1 or values.dtype.kind not in "iuf" or not np.isfinite(values).all():
+            raise ValueError("eigenvalues must be a flat sequence of finite real numbers")
+        values, size = np.sort(values.astype(float))[::-1], min(self.n - 1, self.p)
+        if not size <= len(values) <= max(self.n, self.p):
+            raise ValueError(
+                f"eigenvalues has {len(values)} values, but n = {self.n} and p = {self.p} give "
+                f"min(n - 1, p) = {size} non-zero ones, and all of those are needed"
+            )
+        if values[-1] < -_ROUNDING * values[0]:
+            raise ValueError(f"eigenvalues must not be negative, but one is {values[-1]}")
+        if np.any(values[size:] > _ROUNDING * values[0]):
+            raise ValueError(
+                f"eigenvalues has more than min(n - 1, p) = {size} non-zero values; "
+                "if the data were not centred, pass n + 1 for n"
+            )
+        values = np.maximum(values[:size], 0)
+        values.flags.writeable = False
+        object.__setattr__(self, "eigenvalues", values)
+
+    def __repr__(self) -> str:
+        values = np.array2string(self.eigenvalues, precision=4, threshold=6, separator=", ")
+        return f"Spectrum({values}, n={self.n}, p={self.p})"
