@@ -10,6 +10,7 @@ class Rule(NamedTuple):
     use: str
     augments: bool = False
     needs_data: bool = False
+    least_eigenvalues: int = 2
     has_limit: bool = False  # Whether `SpikedModel.outcome` knows what it converges to.
 
 
@@ -21,7 +22,10 @@ RULES = {
     "schott": Rule("schott", "subsphericity tests"),
     "tracy-widom": Rule("tracy_widom", "white noise", has_limit=True),
     "tracy-widom-rescaled": Rule("rescaled", "columns with unequal noise", needs_data=True),
-    "onatski": Rule("onatski", "correlated noise and many columns"),
+    "onatski": Rule("onatski", "correlated noise and many columns", least_eigenvalues=6),
     "horn": Rule("horn", "questionnaires", needs_data=True),
+    "aic": Rule("aic", "Akaike's criterion", has_limit=True),
+    "gavish-donoho": Rule("gavish_donoho", "components worth keeping to denoise", has_limit=True),
+    "eigenvalue-ratio": Rule("eigenvalue_ratio", "a few strong factors", has_limit=True),
 }
 METHODS = tuple(RULES)

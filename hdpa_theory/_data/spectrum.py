@@ -59,3 +59,10 @@ class Spectrum:
     def __repr__(self) -> str:
         values = np.array2string(self.eigenvalues, precision=4, threshold=6, separator=", ")
         return f"Spectrum({values}, n={self.n}, p={self.p})"
+
+
+def bulk_top(spectrum: Spectrum) -> float:
+    """Roughly where white noise with this median would end: a level to screen by, not a test."""
+    ratio = len(spectrum.eigenvalues) / max(spectrum.n - 1, spectrum.p)
+    # 1 − ratio/3 is within 3% of the Marchenko-Pastur median.
+    return float(np.median(spectrum.eigenvalues) * (1 + np.sqrt(ratio)) ** 2 / (1 - ratio / 3))

@@ -1,40 +1,24 @@
 """HDPA and PA: as published when r and K are given, and tuned from the data otherwise."""
 
 from collections import Counter
-from dataclasses import dataclass
 
 import numpy as np
 
+from .._data.preparation import Prepared
 from .._data.spectrum import Spectrum
-from . import augmentation, criteria, spectral_rules
+from .._methods import RULES as TABLE
+from . import augmentation, criteria
+from .answer import Answer, Count, Settings
 from .augmentation import Augmented, Draw
-from .automatic import tracy_widom
-from .preparation import Prepared
-from .result import Answer
-from .spectral_rules import Count
+from .rules import tracy_widom
 from .spectrum import debias, noise_given_dimension, quantile_noise
 
-RULES = ("hdpa", "pa", "pa-ictest")
+RULES = tuple(name for name, rule in TABLE.items() if rule.augments)
 _SHARE_OF_LIMIT = 0.5  # Of the rate at which the weakest spike would be lost.
 _MOST_ADDED = 20  # Times the longer side; the norms are then all close to 1.
 _CHEAP_SIDE = 600
 _SEARCH_MARGIN = 6
 _PA_LIMIT = 30
-
-
-@dataclass(frozen=True)
-class Settings:
-    """The user's choices; None leaves one to the rule."""
-
-    r: int | None = None
-    noise: float | None = None
-    limit: int | None = None
-    repeats: int | None = None
-    draws: np.ndarray | None = None
-
-    @property
-    def tuned(self) -> bool:
-        return not (self.r and self.limit)
 
 
 def largest_limit(rule: str, spectrum: Spectrum) -> int:
@@ -95,7 +79,7 @@ def _tuned(rule: str, spectrum: Spectrum, given: Settings) -> tuple[float, int, 
         limit = given.limit or min(_PA_LIMIT, largest_limit(rule, spectrum))
         return noise, given.r or spectrum.p // 5 + 1, limit, given.repeats or 1
     half = len(spectrum.eigenvalues) // 2
-    pilot = spectral_rules.tracy_widom(spectrum, noise=given.noise).dimension
+    pilot = tracy_widom.count(spectrum, noise=given.noise).dimension
     # A pilot that takes everything leaves no eigenvalue to tell the noise by.
     counted = pilot if pilot < len(spectrum.eigenvalues) - 1 else half
     noise = given.noise or noise_given_dimension(spectrum, counted)
@@ -138,5 +122,7 @@ def augment(rule: str, prepared: Prepared, given: Settings, rng: np.random.Gener
     ):
         warnings.append("The search reaches toward the pole of h; lower max_dimension.")
     # Tuning trusts a Tracy-Widom count, so it inherits the doubts about that.
-    misfit = tracy_widom(spectrum, given.noise).misfit if rule == "hdpa" and given.tuned else None
+    misfit = (
+        tracy_widom.answer(prepared, given, rng).misfit if rule == "hdpa" and given.tuned else None
+    )
     return Answer(rule, count, spectrum, warnings, misfit, noise, r, len(draws))

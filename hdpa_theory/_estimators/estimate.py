@@ -6,16 +6,12 @@ from typing import Any
 import numpy as np
 
 from .._data.arguments import generator, positive_number, whole_number
-from .._data.spectrum import Spectrum
+from .._data.preparation import Prepared, prepare
 from .._methods import METHODS
 from .._numeric import kinds
-from . import augmenting_rules, automatic, spectral_rules
-from .augmenting_rules import Settings
-from .parallel_analysis import horn
-from .preparation import Prepared, prepare
-from .rescaling import COLUMNS
-from .result import Answer, DimensionEstimate, finish
-from .spectral_rules import Count
+from .answer import Settings
+from .dispatch import apply_rule
+from .result import DimensionEstimate, finish
 from .spectrum import quantile_noise
 
 
@@ -160,49 +156,3 @@ def _with_draws(settings: Settings, augmentation: Any, prepared: Prepared) -> Se
     if settings.repeats not in (None, 1):
         raise ValueError("repeats must be 1 when the augmentation is given")
     return replace(settings, r=draws.shape[1], draws=draws)
-
-
-def apply_rule(
-    rule: str, prepared: Prepared, settings: Settings, rng: np.random.Generator
-) -> Answer:
-    if prepared.noise_free_rank is not None and not (settings.noise and rule != "auto"):
-        answer = _rank(prepared.spectrum, prepared.noise_free_rank)
-    elif rule in augmenting_rules.RULES:
-        answer = augmenting_rules.augment(rule, prepared, settings, rng)
-    else:
-        answer = replace(_count(rule, prepared, settings, rng), noise=settings.noise)
-    count = answer.count
-    if settings.limit is not None and count.limit > settings.limit:
-        count = answer.count = Count(
-            min(count.dimension, settings.limit), count.criterion, settings.limit
-        )
-    if answer.misfit:
-        answer.warnings.append(f"The model does not fit: {answer.misfit}. Try method 'auto'.")
-    if count.dimension == count.limit:
-        answer.warnings.append(
-            f"The answer sits at the end of the search, {count.limit}; the dimension may be larger."
-        )
-    return answer
-
-
-def _rank(spectrum: Spectrum, rank: int) -> Answer:
-    count = Count(rank, np.empty(0), len(spectrum.eigenvalues))
-    note = f"The data have no noise, up to rounding: their rank is exactly {rank}."
-    return Answer("rank", count, spectrum, [note], noise=0.0)
-
-
-def _count(rule: str, prepared: Prepared, settings: Settings, rng: np.random.Generator) -> Answer:
-    spectrum, matrix = prepared.spectrum, prepared.matrix
-    if rule == "auto":
-        return automatic.choose(prepared, settings.noise, rng)
-    if rule == "tracy-widom":
-        return automatic.tracy_widom(spectrum, settings.noise)
-    if rule == "schott":
-        return Answer(rule, spectral_rules.schott(spectrum, settings.limit), spectrum)
-    if rule == "onatski":
-        return Answer(rule, spectral_rules.onatski(spectrum, settings.limit), spectrum)
-    if matrix is None:
-        raise ValueError(f"method {rule!r} needs the data, not a Spectrum")
-    if rule == "horn":
-        return Answer(rule, horn(matrix, settings.limit, rng), spectrum)
-    return automatic.tracy_widom_rescaled(matrix, {COLUMNS})

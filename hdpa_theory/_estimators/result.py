@@ -1,6 +1,6 @@
 """What an estimator returns."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,28 +11,14 @@ import hdpa_theory
 from .._data.spectrum import Spectrum
 from .._display import Grid, ShownAsGrid
 from .._numeric.model import SpikedModel
-from .spectral_rules import Count
+from .answer import Answer
 from .spectrum import debias, noise_given_dimension
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_CRITERIA_IN_SQUARED_UNITS = ("hdpa", "onatski")
+_CRITERIA_IN_SQUARED_UNITS = ("hdpa", "onatski", "gavish-donoho")
 _SHOWN_COMPONENTS = 20
-
-
-@dataclass
-class Answer:
-    """A rule's count, with the spectrum that it counted and the settings that it used."""
-
-    rule: str
-    count: Count
-    spectrum: Spectrum
-    warnings: list[str] = field(default_factory=list)
-    misfit: str | None = None
-    noise: float | None = None
-    r: int | None = None
-    repeats: int | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)

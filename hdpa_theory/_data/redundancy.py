@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from .._data.matrix import Matrix
-from .spectral_rules import tracy_widom
+from .matrix import Matrix
+from .spectrum import bulk_top
 
 _EPS = float(np.finfo(float).eps)
 _CLIFF = 1e3
@@ -115,7 +115,8 @@ def _columns(matrix: Matrix, positions: np.ndarray) -> np.ndarray:
 
 def _suspects(matrix: Matrix) -> np.ndarray:
     """The columns that may carry a component nearly alone."""
-    count = min(tracy_widom(matrix.spectrum).dimension, 4 * _MOST_SUSPECTS)
+    spectrum = matrix.spectrum
+    count = min(int(np.sum(spectrum.eigenvalues > bulk_top(spectrum))), 4 * _MOST_SUSPECTS)
     if not count:
         return np.empty(0, dtype=int)
     # A column's variance bounds its share, and that usually settles it without a pass.

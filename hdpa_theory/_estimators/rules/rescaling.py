@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from .._data.matrix import Margin, Matrix
-from .spectral_rules import edge, tracy_widom
+from ..._data.matrix import Margin, Matrix
+from . import tracy_widom
 
 ROWS, COLUMNS = 0, 1
 _EVIDENCE = 3.0  # Standard deviations.
@@ -30,7 +30,7 @@ _WIDE_GAP = 2
 
 def _overdispersed(observed: float, expected: float, size: int, other: int) -> bool:
     """Whether `size` noise levels vary beyond chance, and by enough to move the edge."""
-    centre, scale = edge(size, other)
+    centre, scale = tracy_widom.edge(size, other)
     significant = observed > expected * special.chdtri(size, special.ndtr(-_EVIDENCE)) / size
     shift = (observed - expected) * np.sqrt(other / size)
     return bool(significant and shift > _HARMLESS_SHIFT * scale / centre)
@@ -147,7 +147,7 @@ def equalised(matrix: Matrix, sides: set[int]) -> Matrix:
     for _ in range(_MOST_STAGES):
         scaled = _settled(scaled, sides, k, matrix)
         values = scaled.spectrum.eigenvalues
-        significant = tracy_widom(scaled.spectrum).dimension
+        significant = tracy_widom.count(scaled.spectrum).dimension
         if significant <= k or 2 * (k := _next_gap(values, k, significant)) > len(values):
             break
     return scaled

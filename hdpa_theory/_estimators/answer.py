@@ -1,0 +1,57 @@
+"""What goes into a rule, and what comes out."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .._data.spectrum import Spectrum
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The user's choices; None leaves one to the rule."""
+
+    r: int | None = None
+    noise: float | None = None
+    limit: int | None = None
+    repeats: int | None = None
+    draws: np.ndarray | None = None
+
+    @property
+    def tuned(self) -> bool:
+        return not (self.r and self.limit)
+
+
+@dataclass(frozen=True)
+class Count:
+    """A rule's answer, the values that it rests on, and the largest answer that it could give."""
+
+    dimension: int
+    criterion: np.ndarray
+    limit: int
+
+
+@dataclass
+class Answer:
+    """A rule's count, with the spectrum that it counted and the settings that it used."""
+
+    rule: str
+    count: Count
+    spectrum: Spectrum
+    warnings: list[str] = field(default_factory=list)
+    misfit: str | None = None
+    noise: float | None = None
+    r: int | None = None
+    repeats: int | None = None
+
+
+def search_limit(spectrum: Spectrum, wanted: int | None, spare: int = 1) -> int:
+    """The wanted limit, lowered until `spare` eigenvalues are left after it."""
+    most = max(len(spectrum.eigenvalues) - spare, 0)
+    return most if wanted is None else min(wanted, most)
+
+
+def first_accepted(p_values: np.ndarray, level: float | np.ndarray) -> Count:
+    accepted = np.flatnonzero(p_values >= level)
+    dimension = int(accepted[0]) if accepted.size else len(p_values) - 1
+    return Count(dimension, p_values[: dimension + 1], len(p_values) - 1)

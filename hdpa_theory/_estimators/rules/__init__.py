@@ -1,0 +1,1 @@
+"""A file to a rule. Each has `answer(prepared, settings, rng)`, and a row in `_methods.RULES`."""
