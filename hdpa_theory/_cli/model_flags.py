@@ -35,7 +35,7 @@ def model_of(arguments: Namespace, **defaults: Any) -> "SpikedModel":
     chosen = given(arguments, *MODEL_FLAGS)
     if "spikes" in chosen and "gamma_p" not in chosen:
         raise ValueError("--spikes needs --gamma-p")
-    values = defaults | chosen
+    values: dict[str, Any] = defaults | chosen
     spikes = [float(spike) for spike in values.pop("spikes")]
     return library.SpikedModel(spikes, **{name: float(value) for name, value in values.items()})
 

@@ -8,6 +8,7 @@ import numpy as np
 import sympy
 
 from .._symbolic.closed_form import ClosedForm
+from .._symbolic.notation import LevelSum
 from .._symbolic.symbols import BY_NAME
 from .kinds import Kind, Value, convert, each, kind_of
 
@@ -138,3 +139,28 @@ def evaluate_split(formula: ClosedForm | sympy.Basic, **values: Value) -> tuple[
         exact = evaluate(formula, **{k: convert(v, Kind.MPMATH) for k, v in values.items()})
         rounded = np.asarray(each(float, exact), dtype=float)
         return rounded, np.asarray(each(lambda a, b: float(a - b), exact, rounded), dtype=float)
+
+
+_SUMS = {"LevelSum": lambda terms: np.add.reduce(terms, -1, keepdims=True)}
+
+
+@cache
+def _summing(formulas: tuple[sympy.Expr, ...], names: tuple[str, ...]) -> Callable:
+    symbols = [BY_NAME[name] for name in ("level", "rate", *names)]
+    functions = _SUMS | {"cube": lambda u: u * u * u, "sqrt": np.sqrt, "log": np.log}
+    cubed = [
+        formula.replace(
+            lambda e: e.is_Pow and abs(e.exp) == 3, lambda e: _CUBE(e.base) ** (e.exp / 3)
+        )
+        for formula in formulas
+    ]
+    assert all(formula.has(LevelSum) for formula in formulas)
+    return sympy.lambdify(symbols, cubed, [functions], cse=True, docstring_limit=0)
+
+
+def over_levels(
+    formulas: tuple[sympy.Expr, ...], levels: np.ndarray, rates: np.ndarray, **values: Value
+) -> list[Value]:
+    """Formulas that hold sums over the last axis of `levels` and `rates`."""
+    arrays = (np.asarray(value)[..., None] for value in values.values())
+    return [value[..., 0] for value in _summing(formulas, tuple(values))(levels, rates, *arrays)]

@@ -2,12 +2,13 @@
 
 from types import ModuleType
 
-from . import cited, hdpa, law, pa, spectrum
+from . import cited, hdpa, law, noise, pa, spectrum
 from .closed_form import ClosedForm
 
 
 def _forms(module: ModuleType) -> list[ClosedForm]:
-    return [value for value in vars(module).values() if isinstance(value, ClosedForm)]
+    forms = (value for value in vars(module).values() if isinstance(value, ClosedForm))
+    return [form for form in forms if form.derive.__module__ == module.__name__]
 
 
 TOPICS = {
@@ -16,5 +17,6 @@ TOPICS = {
     "Predictor augmentation": _forms(pa),
     "High-dimensional predictor augmentation": _forms(hdpa),
     "The Marchenko-Pastur law": _forms(law),
+    "Any noise spectrum": _forms(noise),
 }
 FORMS = {form.name: form for forms in TOPICS.values() for form in forms}

@@ -3,7 +3,8 @@
 import sympy
 
 from .closed_form import closed_form
-from .symbols import alpha, gamma_p, gamma_r, n, ratio, x
+from .notation import LevelSum, with_levels
+from .symbols import alpha, gamma_p, gamma_r, level, n, rate, ratio, x
 
 
 @closed_form(r"\rho_\gamma(x)", "Marchenko and Pastur (1967)", cited=True)
@@ -13,16 +14,40 @@ def density() -> sympy.Expr:
     return sympy.sqrt(((1 + root) ** 2 - x) * (x - (1 - root) ** 2)) / (2 * sympy.pi * ratio * x)
 
 
+@closed_form(r"\psi(\alpha)", "Silverstein and Choi (1995); Bai and Yao (2012)", cited=True)
+def general_spike_map() -> sympy.Expr:
+    """Where a population eigenvalue above the threshold appears in the sample, for any noise."""
+    return alpha + LevelSum(rate * level * alpha / (alpha - level))
+
+
+@closed_form(r"\left\| u_t \right\|^2", "the derivative of ψ in one level", cited=True)
+def level_norm() -> sympy.Expr:
+    """An eigenvector's squared norm on the columns of one level t; for noise, at the threshold."""
+    return alpha**2 * rate * level / ((alpha - level) ** 2 * general_spike_map())
+
+
+def overlap_of(psi: sympy.Expr) -> sympy.Expr:
+    return alpha * psi.diff(alpha) / psi
+
+
+def spike_fluctuation_of(psi: sympy.Expr) -> sympy.Expr:
+    return 2 * alpha**2 * psi.diff(alpha) / n
+
+
+def edge_fluctuation_of(psi: sympy.Expr) -> sympy.Expr:
+    return sympy.cbrt(alpha**4 * psi.diff(alpha, 2) / (2 * n**2))
+
+
 @closed_form(r"\psi(\alpha)", "Yao, Zheng and Bai (2015), Corollary 11.4", cited=True)
 def spike_map() -> sympy.Expr:
     """Where a population eigenvalue above the threshold appears in the sample, for unit noise."""
-    return alpha + ratio * alpha / (alpha - 1)
+    return with_levels(general_spike_map(), [(1, ratio)])
 
 
 @closed_form(r"\cos^2(\alpha)", "Yao, Zheng and Bai (2015), Theorem 11.5", cited=True)
 def overlap() -> sympy.Expr:
     """The squared cosine between a sample eigenvector and the true one."""
-    return alpha * spike_map().diff(alpha) / spike_map()
+    return overlap_of(spike_map())
 
 
 @closed_form("Y", "proof of Theorem 1, by rotation invariance", cited=True)
@@ -34,10 +59,10 @@ def augmented_share() -> sympy.Expr:
 @closed_form(r"v(\alpha)", "Paul (2007); Bai and Yao (2008)", cited=True)
 def spike_fluctuation() -> sympy.Expr:
     """The variance of a simple spike's sample eigenvalue, for Gaussian data with unit noise."""
-    return 2 * alpha**2 * spike_map().diff(alpha) / n
+    return spike_fluctuation_of(spike_map())
 
 
 @closed_form(r"w(\alpha)", "Johnstone (2001); El Karoui (2007)", cited=True)
 def edge_fluctuation() -> sympy.Expr:
     """The Tracy-Widom scale of the largest noise eigenvalue, at the α where ψ is least."""
-    return sympy.cbrt(alpha**4 * spike_map().diff(alpha, 2) / (2 * n**2))
+    return edge_fluctuation_of(spike_map())

@@ -8,24 +8,7 @@ import sympy
 from sympy.core.function import ArgumentIndexError
 
 from . import cited, symbols
-
-
-class AtanRemainder(sympy.Function):
-    """(u − atan u)/u³, named so that the bridge can evaluate it without cancellation."""
-
-    nargs = 1
-
-    @classmethod
-    def eval(cls, u: sympy.Expr) -> sympy.Expr | None:
-        if u.is_zero:
-            return sympy.Rational(1, 3)
-        return cls(-u) if u.could_extract_minus_sign() else None
-
-    def _eval_rewrite_as_atan(self, u: sympy.Expr, **hints: object) -> sympy.Expr:
-        return (u - sympy.atan(u)) / u**3
-
-    def _latex(self, printer: Any) -> str:
-        return rf"R\left({printer._print(self.args[0])}\right)"
+from .notation import AtanRemainder as AtanRemainder
 
 
 class MarchenkoPasturQuantile(sympy.Function):

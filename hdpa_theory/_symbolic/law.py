@@ -11,7 +11,8 @@ from sympy import Piecewise, atan, pi, sqrt
 
 from . import cited
 from .closed_form import closed_form
-from .functions import AtanRemainder, MarchenkoPasturQuantile
+from .functions import MarchenkoPasturQuantile
+from .notation import AtanRemainder
 from .symbols import kappa, lower, order, q, ratio, t, upper, x, z
 
 _POSITIVE_KAPPA = sympy.Dummy("kappa", positive=True)

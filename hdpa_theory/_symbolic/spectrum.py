@@ -7,6 +7,7 @@ from sympy import Piecewise
 
 from . import cited, law
 from .closed_form import ClosedForm, closed_form
+from .law import bulk_quantile as bulk_quantile
 from .symbols import alpha, gamma_p, gamma_r, noise_variance, ratio, spike, tau
 
 GAMMA = gamma_p + gamma_r

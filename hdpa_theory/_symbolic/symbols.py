@@ -42,6 +42,10 @@ lower = _symbol("lower", "a", "the lower edge of the bulk", nonnegative=True)
 upper = _symbol("upper", "b", "the upper edge of the bulk")
 t = _symbol("t", "t", "the root of the distance to the near edge over that to the far edge")
 kappa = _symbol("kappa", r"\kappa", "the root of a / b", nonnegative=True)
+level = _symbol("level", "t", "in a sum over t: an eigenvalue of the noise over its variance")
+rate = _symbol("rate", "g_t", "the number of columns per row whose noise has level t")
+edge = _symbol("edge", r"\tau_{d+1}", "the limit of each leading noise eigenvalue")
+edge_norm = _symbol("edge_norm", r"\nu", "the augmented norm of each leading noise eigenvector")
 
 BY_NAME = {symbol.name: symbol for symbol in NOTATION}
 

@@ -1,0 +1,90 @@
+"""The spike map of noise with several levels, and what follows from it."""
+
+from functools import cached_property
+
+import numpy as np
+import sympy
+
+from .._symbolic import noise
+from .bridge import over_levels
+from .kinds import Value
+
+_STEP_LIMIT = 200
+
+
+class Levels:
+    """Noise whose eigenvalues are `levels`, each on `rates` columns per observation.
+
+    Both have the levels along their last axis. Arguments broadcast against the other axes.
+    Nothing is checked: levels and rates are non-negative, and some level with a rate is positive.
+    An α is a population eigenvalue in the units of the levels.
+    """
+
+    def __init__(self, levels: Value, rates: Value) -> None:
+        self.rates = np.asarray(rates, dtype=float)
+        # A level without columns must not bound the noise.
+        self.levels = np.where(self.rates > 0, levels, 0.0)
+
+    def __call__(self, formula: sympy.Expr, **values: Value) -> Value:
+        return over_levels((formula,), self.levels, self.rates, **values)[0]
+
+    def derivatives(self, alpha: Value, *orders: int) -> list[Value]:
+        """ψ and its derivatives."""
+        formulas = tuple(map(noise.spike_map_derivative, orders))
+        return over_levels(formulas, self.levels, self.rates, alpha=alpha)
+
+    @cached_property
+    def critical(self) -> Value:
+        """α*, the largest zero of ψ'. A spike is visible above it.
+
+        (1 − ψ')^(−1/2) is concave, so Newton's method on it rises to the root from where the
+        strongest level alone would put it.
+        """
+        alpha = (self.levels * (1 + self.rates**0.5)).max(axis=-1)
+        top = self.levels.max(axis=-1)
+        for _ in range(_STEP_LIMIT):
+            slope, curvature = self.derivatives(alpha, 1, 2)
+            step = 2 * (1 - slope) * ((1 - slope) ** 0.5 - 1) / curvature
+            alpha = alpha + step
+            if (step <= 1e-8 * (alpha - top) + 1e-15 * alpha).all():
+                return alpha
+        raise ArithmeticError("the threshold of the noise was not found")
+
+    @cached_property
+    def edge(self) -> Value:
+        """The limit of the largest noise eigenvalue."""
+        return self.derivatives(self.critical, 0)[0]
+
+    def edge_scale(self, n: Value) -> Value:
+        """The Tracy-Widom scale of the largest noise eigenvalue."""
+        return self(noise.general_edge_scale(), alpha=self.critical, n=n)
+
+    def spike_map(self, alpha: Value) -> Value:
+        """The limit of the sample eigenvalue; the edge for a spike that is not visible."""
+        return self.derivatives(np.maximum(alpha, self.critical), 0)[0]
+
+    def inverse(self, tau: Value) -> Value:
+        """The α behind a sample eigenvalue; α* for one that is not above the edge."""
+        excess = np.maximum(tau - self.edge, 0)
+        (curvature,) = self.derivatives(self.critical, 2)
+        # ψ is convex, and lies below its parabola at α*.
+        alpha = self.critical + (2 * excess / curvature) ** 0.5
+        for _ in range(_STEP_LIMIT):
+            reached, slope = self.derivatives(alpha, 0, 1)
+            moving = (excess > 0) & (abs(tau - reached) > 4e-15 * reached)
+            if not moving.any():
+                return alpha
+            alpha = alpha + np.where(moving, tau - reached, 0) / np.where(moving, slope, 1)
+        raise ArithmeticError("the spike behind an eigenvalue was not found")
+
+    def overlap(self, alpha: Value) -> Value:
+        """The squared cosine of a spike's eigenvector with the true one; 0 if not visible."""
+        return self._if_visible(noise.general_overlap(), alpha)
+
+    def spike_variance(self, alpha: Value, n: Value) -> Value:
+        """The variance of a simple spike's eigenvalue; 0 if it is not visible."""
+        return self._if_visible(noise.general_spike_variance(), alpha, n=n)
+
+    def _if_visible(self, formula: sympy.Expr, alpha: Value, **values: Value) -> Value:
+        value = self(formula, alpha=np.maximum(alpha, self.critical), **values)
+        return np.where(alpha > self.critical, np.maximum(value, 0), 0 * abs(value))

@@ -1,0 +1,56 @@
+"""Two pieces of notation that the closed forms are written in."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import sympy
+
+from .symbols import level, rate
+
+Levels = Iterable[tuple[object, object]]  # Each level t with its rate g_t.
+
+
+class AtanRemainder(sympy.Function):
+    """(u − atan u)/u³, named so that the bridge can evaluate it without cancellation."""
+
+    nargs = 1
+
+    @classmethod
+    def eval(cls, u: sympy.Expr) -> sympy.Expr | None:
+        if u.is_zero:
+            return sympy.Rational(1, 3)
+        return cls(-u) if u.could_extract_minus_sign() else None
+
+    def _eval_rewrite_as_atan(self, u: sympy.Expr, **hints: object) -> sympy.Expr:
+        return (u - sympy.atan(u)) / u**3
+
+    def _latex(self, printer: Any) -> str:
+        return rf"R\left({printer._print(self.args[0])}\right)"
+
+
+class LevelSum(sympy.Function):
+    """The sum of an expression in `level` and `rate` over the levels of the noise."""
+
+    nargs = 1
+
+    @classmethod
+    def eval(cls, term: sympy.Expr) -> sympy.Expr | None:
+        return term if term.is_zero else None
+
+    def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr:
+        return LevelSum(sympy.factor(self.args[0].diff(symbol)))
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        text = rf"\sum_t \left[{printer._print(self.args[0])}\right]"
+        return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
+
+
+def for_each_level(expression: sympy.Basic, change: Callable[[sympy.Expr], sympy.Expr]) -> Any:
+    """The expression with each sum's term changed."""
+    return expression.replace(LevelSum, lambda term: LevelSum(change(term)))
+
+
+def with_levels(expression: sympy.Basic, levels: Levels) -> Any:
+    """The expression with its sums written out for these (level, rate) pairs."""
+    points = [{level: sympy.S(t), rate: sympy.S(g)} for t, g in levels]
+    return expression.replace(LevelSum, lambda term: sympy.Add(*map(term.xreplace, points)))
