@@ -12,10 +12,11 @@ class Rule(NamedTuple):
     needs_data: bool = False
     least_eigenvalues: int = 2
     has_limit: bool = False  # Whether `SpikedModel.outcome` knows what it converges to.
+    revision: int = 1  # Raised when the rule's answers change, so that a study never pools two.
 
 
 RULES = {
-    "auto": Rule("default", "your data", needs_data=True),
+    "auto": Rule("default", "your data", needs_data=True, revision=2),
     "hdpa": Rule("hdpa", "the paper's estimator", augments=True, has_limit=True),
     "pa": Rule("pa", "equation (1) of the paper", augments=True, has_limit=True),
     "pa-ictest": Rule("pa_ictest", "the PA that R runs", augments=True, has_limit=True),

@@ -11,7 +11,7 @@ from .command import given
 if TYPE_CHECKING:
     from hdpa_theory import Table
 
-_LAYOUT = ("delimiter", "decimal", "encoding", "header", "skip_rows", "sheet")
+_LAYOUT = ("delimiter", "decimal", "encoding", "header", "skip_rows", "sheet", "missing")
 
 
 def add_file_flags(command: argparse.ArgumentParser) -> None:
@@ -21,7 +21,8 @@ def add_file_flags(command: argparse.ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="such as cp1250")
     add("--header", action=argparse.BooleanOptionalAction, help="whether the first row holds names")
     add("--skip-rows", type=int, default=0, metavar="N", help="lines to ignore at the top")
-    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--sheet", metavar="NAME", help="which sheet, matrix or file, if there are several")
+    add("--missing", nargs="+", metavar="CODE", help="codes for a missing value, such as -99")
 
 
 def add_column_flags(command: argparse.ArgumentParser) -> None:

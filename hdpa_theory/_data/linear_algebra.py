@@ -1,4 +1,4 @@
-"""Symmetric eigenproblems, and the refusal of those that cannot fit in memory.
+"""Symmetric eigenproblems and large products.
 
 NumPy and SciPy each bring a BLAS with its own spinning threads. Alternating between them is
 slow, so the large products here all go through SciPy's.
@@ -7,19 +7,9 @@ slow, so the large products here all go through SciPy's.
 from functools import cached_property
 
 import numpy as np
-import psutil
 from scipy import linalg
 
-_ALWAYS_FITS = 1 << 26
-
-
-def require_memory(shape: tuple[int, int], copies: int, purpose: str) -> None:
-    needed = 8 * copies * shape[0] * shape[1]
-    if needed > _ALWAYS_FITS and needed > (free := psutil.virtual_memory().available):
-        raise MemoryError(
-            f"{purpose} needs a {shape[0]:,} x {shape[1]:,} matrix and about "
-            f"{needed / 2**30:,.1f} GiB of memory, but {free / 2**30:,.1f} GiB is available"
-        )
+from .._limits import require_memory as require_memory
 
 
 def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:

@@ -1,13 +1,16 @@
 """Arrays, frames, sparse matrices and lazy arrays behind one way of reading a part."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from scipy import sparse
+
+from .columns import column_notes, left_out
+from .frames import cell_value, from_frame
 
 _BLOCK_CELLS = 1 << 18  # Two megabytes stay in the processor's cache.
 _BLOCK_LENGTH = 512  # BLAS needs this much depth to reach its speed.
@@ -100,7 +103,9 @@ def _span(indices: np.ndarray) -> slice:
 def as_source(data: Any) -> Source:
     if isinstance(data, str | bytes) or hasattr(data, "__fspath__"):
         raise TypeError("data must be a matrix, not a file name; use read_table or `hdpa estimate`")
-    if hasattr(data, "columns"):
+    if hasattr(data, "var_names") and hasattr(data, "obs_names"):
+        source = _from_anndata(data)
+    elif hasattr(data, "columns"):
         source = _from_frame(data)
     elif sparse.issparse(data):
         by_rows = data.ndim != 2 or data.shape[1] < data.shape[0]
@@ -129,45 +134,33 @@ def _from_nested(data: Any) -> np.ndarray:
         return array
     numbers = np.empty(array.shape)
     for (row, column), cell in np.ndenumerate(array):
-        if (number := _number(cell)) is None:
+        if (number := cell_value(cell)) is None:
             raise ValueError(f"row {row}, column {column} of data is not a number: {cell!s}")
         numbers[row, column] = number
     return numbers
 
 
-def _number(cell: object) -> float | None:
-    if cell is None or type(cell).__name__ == "NAType":
-        return np.nan
-    try:
-        return float(cell)  # type: ignore[arg-type]
-    except (TypeError, ValueError):
-        return None
-
-
 def _from_frame(frame: Any) -> Source:
-    """A pandas or Polars frame. Columns of labels or dates are left out."""
-    rows, names = getattr(frame, "index", None), list(frame.columns)
-    if len({str(dtype) for dtype in getattr(frame, "dtypes", ())}) <= 1:
-        array = np.asarray(frame)
-        if array.dtype.kind in "biuf":
-            return Source(array, rows, names)
-    labelled = Source(None, rows, names)
-    kept, labels = {}, []
-    for index, name in enumerate(names):
-        column = np.asarray(frame.iloc[:, index] if hasattr(frame, "iloc") else frame[name])
-        if column.dtype.kind in "OU":
-            numbers = [_number(cell) for cell in column]
-            text = [row for row, number in enumerate(numbers) if number is None]
-            known = sum(number is not None and not np.isnan(number) for number in numbers)
-            if 0 < len(text) < known:
-                cell = labelled.describe_cell(text[0], index)
-                raise ValueError(f"{cell} is not a number: {column[text[0]]!s}")
-            column = column if text else np.array(numbers)
-        if column.dtype.kind in "biuf":
-            kept[index] = column
-        else:
-            labels.append(index)
+    if getattr(frame, "_columns_are_chosen", False):
+        return Source(frame.values, frame.index, frame.columns)
+    table = from_frame(frame)
+    names, reasons = list(frame.columns), left_out(table)
+    for column, (where, cell) in table.stray_text.items():
+        if column not in reasons:
+            raise ValueError(f"{where}, column {str(names[column])!r} is not a number: {cell}")
+    kept = [place for place, column in enumerate(table.numeric) if column not in reasons]
     if not kept:
-        raise ValueError("data has no numeric column")
-    notes = (f"Left out {labelled.describe(1, labels)}: not numeric.",) if labels else ()
-    return Source(np.column_stack(list(kept.values())), rows, [names[i] for i in kept], notes)
+        raise ValueError(" ".join(["data has no numeric column.", *column_notes(reasons, names)]))
+    return Source(
+        table.values if len(kept) == len(table.numeric) else table.values[:, kept],
+        getattr(frame, "index", None),
+        [names[table.numeric[place]] for place in kept],
+        tuple(column_notes(reasons, names)),
+    )
+
+
+def _from_anndata(data: Any) -> Source:
+    if data.X is None:
+        raise ValueError("this AnnData has no X; pass one of its layers")
+    matrix = data.X.to_memory() if hasattr(data.X, "to_memory") else data.X
+    return replace(as_source(matrix), row_labels=data.obs_names, column_labels=data.var_names)

@@ -5,7 +5,9 @@ by Bartlett's triangular factor. The result has the distribution of the literal 
 whatever the distribution of the data, at a cost that is bounded in r.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import linalg
@@ -67,7 +69,14 @@ class Draw:
             self._factor[:p, :p] = np.eye(p)
         self._gram = _triangular_gram(self._factor)
 
-    def leading(self, noise: float, count: int, *, all_values: bool = False) -> Augmented:
+    def leading(
+        self,
+        noise: float,
+        count: int,
+        *,
+        all_values: bool = False,
+        solver: Callable[..., Any] = Eigensystem,
+    ) -> Augmented:
         m, p = self._spectrum.n - 1, self._spectrum.p
         squares = (m * self._spectrum.eigenvalues / noise).astype(self._gram.dtype)
         gram = self._gram.copy(order="F")
@@ -76,7 +85,7 @@ class Draw:
             gram[np.diag_indices(p)] = squares
         else:
             gram[np.diag_indices(len(squares))] += squares
-        system = Eigensystem(gram, overwrite=True)
+        system = solver(gram, overwrite=True)
         values, vectors = system.leading(count)
         added = (
             vectors[p:] if self._by_columns else product(self._factor, vectors) / np.sqrt(values)

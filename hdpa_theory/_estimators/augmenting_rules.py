@@ -72,7 +72,7 @@ def _tuned_r(spectrum: Spectrum, noise: float, pilot: int) -> int:
     return int(np.clip(_SHARE_OF_LIMIT * (weakest**2 * n - p), p, most))
 
 
-def _tuned(rule: str, spectrum: Spectrum, given: Settings) -> tuple[float, int, int, int]:
+def tuned(rule: str, spectrum: Spectrum, given: Settings) -> tuple[float, int, int, int]:
     """The noise variance, r, K and the number of repeats."""
     if rule != "hdpa" or not given.tuned:
         noise = given.noise or quantile_noise(spectrum)
@@ -96,7 +96,7 @@ def _tuned(rule: str, spectrum: Spectrum, given: Settings) -> tuple[float, int, 
 
 def augment(rule: str, prepared: Prepared, given: Settings, rng: np.random.Generator) -> Answer:
     spectrum, warnings = prepared.spectrum, []
-    noise, r, limit, repeats = _tuned(rule, spectrum, given)
+    noise, r, limit, repeats = tuned(rule, spectrum, given)
     if limit > (largest := largest_limit(rule, spectrum)):
         warnings.append(f"max_dimension was lowered to {largest}, the most that the data allow.")
         limit = largest

@@ -1,18 +1,47 @@
-"""Which of a file's columns are data."""
+"""The user's choice among a file's columns, and the names of what is left."""
 
 import re
 from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from .layout import RawTable
+from .._data.columns import RawTable, column_notes, left_out
 
-_INDEX_NAME = re.compile(
-    r"|#|unnamed: ?\d+(\.\d+)?|\.\.\.\d+|index|level_\d|row[ ._]?(names?|id)?"
-    r"|(.+[ ._])?(id|date|day)|nr|no\.?",
-    re.IGNORECASE,
-)
 _LISTED = 8
+_BLOCK_CELLS = 1 << 16
+
+
+class RowNames(Sequence[str]):
+    """Names such as "Ada (line 4)", made when asked for: a list could outweigh the numbers."""
+
+    def __init__(self, count: int, labels: Any, lines: np.ndarray | None) -> None:
+        self._count, self._labels, self._lines = count, labels, lines
+
+    @cached_property
+    def _distinct_labels(self) -> list[str] | None:
+        labels = [] if self._labels is None else [str(c).strip() for c in np.asarray(self._labels)]
+        return labels if len(set(labels)) == self._count else None
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __getitem__(self, index: Any) -> Any:
+        rows = range(self._count)[index]
+        if isinstance(rows, range):
+            return [self[row] for row in rows]
+        name = self._distinct_labels[rows] if self._distinct_labels else str(rows + 1)
+        return name if self._lines is None else f"{name} (line {self._lines[rows]})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, list | RowNames) and list(self) == list(other)
+
+    def __add__(self, other: list[str]) -> list[str]:
+        return [*self, *other]
+
+    def __repr__(self) -> str:
+        return repr(list(self))
 
 
 def _positions(wanted: Sequence[str], names: list[str]) -> set[int]:
@@ -26,77 +55,48 @@ def _positions(wanted: Sequence[str], names: list[str]) -> set[int]:
         elif "," in item:
             positions |= _positions(item.split(","), names)
         else:
-            raise ValueError(
-                f"there is no column {item!r}; the {len(names)} columns are {_listed(names)}"
-            )
+            more = f" and {len(names) - _LISTED} more" if len(names) > _LISTED else ""
+            listed = ", ".join(map(repr, names[:_LISTED])) + more
+            raise ValueError(f"there is no column {item!r}; the {len(names)} columns are {listed}")
     return positions
 
 
-def _listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _LISTED} more" if len(names) > _LISTED else ""
-    return ", ".join(map(repr, names[:_LISTED])) + more
-
-
-def _is_index(raw: RawTable, column: int, leading: bool) -> bool:
-    """Whether a column numbers the rows: by its name, or by counting in the first place."""
-    name = None if raw.names is None else raw.names[column]
-    named = name is not None and _INDEX_NAME.fullmatch(name) and (leading or name)
-    if not (named or leading):
-        return False
-    values = raw.values[:, column]
-    whole = len(values) > 2 and bool(np.all(values == np.floor(values)))
-    counts = whole and len(values) > 3 and bool(np.all(np.diff(values) == 1))
-    # An unnamed first column is an index whatever it holds, if the others have names.
-    unnamed = name == "" and raw.names is not None and any(raw.names)
-    return bool((leading and (counts or unnamed)) or (named and whole and (name or leading)))
-
-
-def _left_out(raw: RawTable) -> dict[int, str]:
-    """The reason for each column that is not data. An npy file is taken as it is."""
-    reasons = dict.fromkeys(raw.labels, "not numeric") | dict.fromkeys(
-        raw.index_columns, "an index"
-    )
-    if raw.names is None and raw.lines is None:
-        return reasons
-    for column in np.flatnonzero(np.isnan(raw.values).all(axis=0)).tolist():
-        reasons.setdefault(column, "empty")
-    leading = True
-    for column in range(raw.values.shape[1]):
-        if column not in reasons and _is_index(raw, column, leading):
-            reasons[column] = "an index"
-        leading &= column in reasons
-    return reasons
+def _only(values: np.ndarray, kept: list[int]) -> np.ndarray:
+    """These columns. An array of our own is closed up in place, to spare a second one."""
+    if len(kept) == values.shape[1]:
+        return values
+    if not (values.flags.owndata and values.flags.c_contiguous):
+        return values[:, kept]
+    flat, step = values.reshape(-1), max(_BLOCK_CELLS // len(kept), 1)
+    for start in range(0, len(values), step):
+        block = values[start : start + step].take(kept, axis=1).ravel()
+        flat[start * len(kept) : start * len(kept) + len(block)] = block
+    return flat[: len(values) * len(kept)].reshape(-1, len(kept))
 
 
 def select(
     raw: RawTable, columns: Sequence[str] | None, exclude: Sequence[str]
-) -> tuple[np.ndarray, list[str], list[str], list[str]]:
+) -> tuple[np.ndarray, list[str], Sequence[str], list[str]]:
     """The values to use, the names of their columns and rows, and the notes."""
-    n, width = raw.values.shape
-    names = [name or f"{i + 1}" for i, name in enumerate(raw.names or [""] * width)]
-    reasons = _left_out(raw) | dict.fromkeys(_positions(exclude, names), "as asked")
+    names = [str(name) or f"{i + 1}" for i, name in enumerate(raw.names or [""] * raw.width)]
+    reasons = left_out(raw) | dict.fromkeys(_positions(exclude, names), "as asked")
     if columns is not None:
         chosen = _positions(columns, names) - _positions(exclude, names)
-        if worded := sorted(chosen & set(raw.labels)):
+        if worded := sorted(chosen - set(raw.numeric)):
             raise ValueError(f"column {names[worded[0]]!r} holds text, not numbers")
-        reasons = dict.fromkeys(set(range(width)) - chosen, "not chosen")
-    kept = [column for column in range(width) if column not in reasons]
+        reasons = dict.fromkeys(set(range(raw.width)) - chosen, "not chosen")
+    kept = [place for place, column in enumerate(raw.numeric) if column not in reasons]
     if not kept:
         raise ValueError("no numeric column is left; check --delimiter and --decimal")
-    if stray := [(*raw.stray_text[column], column) for column in kept if column in raw.stray_text]:
-        line, cell, column = min(stray)
-        raise ValueError(
-            f"line {line}, column {names[column]!r}: {cell[:40]!r} is not a number; mend it, "
-            "check --decimal, or leave the column out with --exclude"
-        )
-    notes = list(raw.notes)
-    for reason in dict.fromkeys(reasons.values()):
-        dropped = [names[column] for column in sorted(reasons) if reasons[column] == reason]
-        notes.append(f"Left out column{'s' * (len(dropped) > 1)} {_listed(dropped)}: {reason}.")
-    index = next(iter(raw.labels.values()), [])
-    if len(set(index)) < n:
-        index = [str(row) for row in range(1, n + 1)]
-    if raw.lines:
-        index = [f"{name} (line {line})" for name, line in zip(index, raw.lines, strict=True)]
-    values = raw.values if len(kept) == width else raw.values[:, kept]
-    return values, [names[column] for column in kept], index, notes
+    for column, (where, cell) in raw.stray_text.items():
+        if column not in reasons:
+            raise ValueError(
+                f"{where}, column {names[column]!r}: {cell[:40]!r} is not a number; mend it, "
+                "check --decimal, declare it with --missing, or leave the column out with --exclude"
+            )
+    return (
+        _only(raw.values, kept),
+        [names[raw.numeric[place]] for place in kept],
+        RowNames(len(raw.values), raw.row_names, raw.lines),
+        [*raw.notes, *column_notes(reasons, names)],
+    )

@@ -6,13 +6,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
+from .._data.cells import number
+from .._data.columns import RawTable
 from .._display import Grid, ShownAsGrid
-from . import binary, layout, text
-from .layout import RawTable
+from .._limits import require_memory
+from . import formats
+from .options import Options
 from .selection import select
 
 _SHOWN_COLUMNS = 8
@@ -44,6 +47,7 @@ class Table(ShownAsGrid):
     columns: Sequence[str]
     index: Sequence[str]
     notes: list[str]
+    _columns_are_chosen: ClassVar[bool] = True
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
         return np.array(self.values, dtype=dtype, copy=copy)
@@ -74,12 +78,13 @@ def read_table(
     columns: Sequence[str] | None = None,
     exclude: Sequence[str] = (),
     transpose: bool = False,
+    missing: Sequence[float | str] = (),
 ) -> Table:
-    """Read the numbers in a CSV, TSV, whitespace, xlsx, npy or Parquet file.
+    """Read the numbers in a text table, a workbook, or a file of arrays or of a statistics package.
 
-    The format and the layout are detected. Titles, blank rows, row names, counters and columns of
-    labels are left out, and ``notes`` says so. Where a file is ambiguous, the error names the
-    option that settles it.
+    The format and the layout are detected. Every line and column is either data or is named in
+    ``notes``. Where a file is ambiguous, the error names the option that settles it.
+    docs/command-line.md lists the formats.
 
     Parameters
     ----------
@@ -93,11 +98,13 @@ def read_table(
     skip_rows : int, default 0
         The number of lines to ignore at the top.
     sheet : str, optional
-        The name of a workbook's sheet.
+        Which sheet, matrix or file to read, if there are several.
     columns, exclude : sequence of str, optional
         The file's columns to use, or to leave out: names, positions from 1, or ranges like "2-10".
     transpose : bool, default False
         The file has a column per observation.
+    missing : sequence of numbers or str, optional
+        Codes that stand for a missing value, such as -99 or "refused".
 
     Returns
     -------
@@ -111,22 +118,16 @@ def read_table(
     array([[1.5 , 2.  ],
            [3.  , 4.25]])
     """
-    named = {name: mark for mark, name in text.DELIMITER_NAMES.items()} | {"\\t": "\t"}
-    delimiter = named.get(delimiter or "", delimiter)
-    if delimiter is not None and (len(delimiter) != 1 or delimiter in '"\r\n'):
-        raise ValueError(
-            f"delimiter must be one character, 'tab' or 'whitespace', not {delimiter!r}"
-        )
-    if decimal not in (None, ".", ","):
-        raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
-    if skip_rows < 0:
-        raise ValueError(f"skip_rows must not be negative, not {skip_rows}")
-    file, title = _open(source)
+    codes, words = _missing_codes(missing)
+    options = Options(delimiter, decimal, encoding, header, skip_rows, sheet, words)
+    title = _title(source)
     try:
-        raw, kind = _read(file, delimiter, decimal, encoding, header, skip_rows, sheet)
+        raw, kind = _read(source, options)
         table = Table(*select(raw, columns, exclude))
     except ValueError as error:
         raise ValueError(f"{title}: {error}") from None
+    if codes:
+        table = _with_missing(table, codes)
     if transpose:
         table = Table(table.values.T, table.index, table.columns, [*table.notes, "Transposed."])
     n, p = table.values.shape
@@ -134,38 +135,43 @@ def read_table(
     return table
 
 
-def _open(source: Any) -> tuple[binary.File, str]:
+def _missing_codes(missing: Any) -> tuple[list[float], frozenset[str]]:
+    codes, words = [], set()
+    for code in [missing] if isinstance(missing, str) or not np.iterable(missing) else missing:
+        if (value := number(str(code))) is None:
+            words.add(str(code).strip())
+        elif not np.isnan(value):
+            codes.append(value)
+    return codes, frozenset(words)
+
+
+def _with_missing(table: Table, codes: list[float]) -> Table:
+    values, counts = table.values, []
+    if values.dtype.kind != "f" or not values.flags.writeable:
+        require_memory(values.shape, 1.25, "marking the missing cells")
+        values = values.astype(values.dtype if values.dtype.kind == "f" else float)
+    for code in codes:
+        found = values == code
+        values[found] = np.nan
+        counts.append(f"{code:g} in {found.sum():,} cell{'s' * int(found.sum() != 1)}")
+    note = f"Declared missing: {', '.join(counts)}."
+    return Table(values, table.columns, table.index, [*table.notes, note])
+
+
+def _title(source: Any) -> str:
+    if not isinstance(source, str | PathLike):
+        return "the stream"
+    return "standard input" if source == "-" else str(source)
+
+
+def _read(source: Any, options: Options) -> tuple[RawTable, str]:
     if isinstance(source, str) and source == "-":
-        return io.BytesIO(sys.stdin.buffer.read()), "standard input"
-    if isinstance(source, str | PathLike):
-        path = Path(source)
-        # A pipe can be read only once.
-        return path if path.is_file() else io.BytesIO(path.read_bytes()), str(source)
-    content = source.read()
-    return io.BytesIO(content.encode() if isinstance(content, str) else content), "the stream"
-
-
-def _read(
-    file: binary.File,
-    delimiter: str | None,
-    decimal: str | None,
-    encoding: str | None,
-    header: bool | None,
-    skip: int,
-    sheet: str | None,
-) -> tuple[RawTable, str]:
-    with file.open("rb") if isinstance(file, Path) else io.BytesIO(file.getvalue()) as stream:
-        magic = stream.read(6)
-        if magic == b"\x93NUMPY":
-            return binary.read_npy(file), "npy"
-        if magic.startswith(b"PAR1\x15"):
-            return binary.read_parquet(file), "Parquet"
-        if magic.startswith(b"PK\x03\x04"):
-            rows, name = binary.workbook_rows(file, sheet, skip)
-            return layout.read(rows, None, decimal, header), f"xlsx, sheet {name!r}"
-        if magic.startswith(b"\xd0\xcf\x11\xe0"):
-            raise ValueError("this is an old xls or an encrypted workbook; save it as xlsx or CSV")
-        content, encoding = text.decode(magic + stream.read(), encoding)
-    delimiter = delimiter or text.find_delimiter(content, skip)
-    raw = layout.read(text.rows(content, delimiter, skip), delimiter, decimal, header)
-    return raw, f"{text.DELIMITER_NAMES.get(delimiter, repr(delimiter))}-separated, {encoding}"
+        return formats.read_copy(sys.stdin.buffer, options)
+    if not isinstance(source, str | PathLike):
+        content = source.read()
+        stream = io.BytesIO(content.encode() if isinstance(content, str) else content)
+        return formats.read_copy(stream, options)
+    if (path := Path(source)).is_file():
+        return formats.read(path, options)
+    with path.open("rb") as pipe:
+        return formats.read_copy(pipe, options)

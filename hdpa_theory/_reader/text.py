@@ -1,94 +1,98 @@
-"""From the bytes of a text file to rows of cells, by the standard library's CSV parser."""
+"""A text table: its layout from the first lines, then its body, with an account of each line."""
 
-import codecs
-import csv
 import io
-import re
-from collections import Counter
-from collections.abc import Iterator
-from itertools import islice
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import BinaryIO
 
-from .cells import is_value
+from .._data.columns import RawTable, spans
+from . import header, layout, lines, marks, triangle
+from .body import BLANK, Body
+from .lines import Row, Text
+from .options import DELIMITER_NAMES, Options
 
-WHITESPACE = " "
-DELIMITER_NAMES = {
-    "\t": "tab",
-    ";": "semicolon",
-    ",": "comma",
-    "|": "bar",
-    WHITESPACE: "whitespace",
-}
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_SNIFFED_ROWS, _SNIFFED_CELLS = 60, 40
+_HEAD_ROWS, _HEAD_CELLS, _LEAST_HEAD_ROWS = 200, 10_000, 12
+_LONGEST_PREAMBLE = 5000
+_BLANK_RUNS = 20
 
 
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
+def _first_lines(text: Text, skip: int) -> list[str]:
+    found: list[str] = []
+    while not text.ended and len(found) < skip + _LONGEST_PREAMBLE:
+        found += text.take(1 << 16).split("\n")[:-1]
+        plain = [line for line in found[skip:] if line.strip() and not line.startswith("#")]
+        if len(plain) > _HEAD_ROWS or (len(plain) > _LEAST_HEAD_ROWS and len(plain[-1]) > 5000):
+            break
+    return found
 
 
-def decode(raw: bytes, encoding: str | None) -> tuple[str, str]:
-    """The text, and the name of its encoding."""
-    marked = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
-    even, odd = raw[:400:2].count(0), raw[1:400:2].count(0)
-    if not marked and max(even, odd) > min(len(raw), 400) / 4 > 4 * min(even, odd):
-        marked = "utf-16-le" if odd > even else "utf-16-be"
-    # Digits are the same in all legacy code pages, so a wrong one can only garble names.
-    candidates = [encoding or marked] if encoding or marked else ["utf-8", "cp1252", "latin-1"]
-    for name in candidates:
-        try:
-            text = raw.decode(str(name)).lstrip("\ufeff").rstrip("\x1a\x00")
-        except UnicodeDecodeError:
-            continue
-        except LookupError:
-            raise ValueError(f"--encoding {name!r} is not a known encoding") from None
-        if "\x00" in text:
-            raise ValueError("this is not a text table, nor an xlsx, npy or Parquet file")
-        return text, str(name)
+def _head(first_lines: list[str], skip: int, delimiter: str) -> list[Row]:
+    head, cells, plain = [], 0, 0
+    for row in lines.rows(first_lines[skip:], skip + 1, delimiter):
+        if layout.filled(row.cells):
+            head.append(row)
+            plain += not row.cells[0].startswith("#")
+            cells += len(row.cells) * (not row.cells[0].startswith("#"))
+        # The rows of numbers must outvote a long title.
+        if plain >= _HEAD_ROWS or (plain >= _LEAST_HEAD_ROWS and cells >= _HEAD_CELLS):
+            break
+    if not head:
+        raise ValueError("there are no rows in it")
+    return head
+
+
+def _skipped_note(reason: str, numbers: list[int]) -> str:
+    runs = spans(sorted(numbers))
+    if reason == BLANK and len(runs) > _BLANK_RUNS:
+        return f"Skipped {len(numbers):,} blank lines."
+    return f"Skipped line{'s' * (len(numbers) > 1)} {', '.join(runs)}: {reason}."
+
+
+def _table(text: Text, size: int, options: Options) -> tuple[RawTable, str]:
+    skip = options.skip_rows
+    first_lines = _first_lines(text, skip)
+    delimiter = options.delimiter or marks.find_delimiter(first_lines[skip:])
+    head = _head(first_lines, skip, delimiter)
+    if triangle.is_ragged(head):
+        first_lines = triangle.squared(first_lines + text.rest(), head, delimiter)
+        head = _head(first_lines, skip, delimiter)
+    shape = layout.find(head, delimiter, options)
+    heading, start = header.find(head, shape, options.header)
+    text.put_back("".join(line + "\n" for line in first_lines[start - 1 :]))
+    body = Body(shape, heading, start)
+    named = range(heading.line, heading.line + heading.length) if heading else ()
+    for line in (line for line in range(1, start) if line not in named):
+        blank = not first_lines[line - 1].replace(delimiter, "").strip()
+        reason = "as asked" if line <= skip else BLANK if blank else "above the data"
+        body.skipped[reason].append(line)
+    numbers, labels = body.read(text, size)
+
+    table = RawTable(
+        body.values, shape.numeric, shape.width, None, labels, numbers, body.stray_text
+    )
+    sample = [row for row in head if row.line >= start and len(row.cells) == shape.width]
+    quoted = layout.quoted_columns([first_lines[row.line - 1] for row in sample], shape)
+    table.set_aside = dict.fromkeys(quoted, "in quotes, as labels are")
+    if heading:
+        used = max((layout.filled(row.cells) for row in sample), default=0)
+        table.names = header.names(heading, shape, used)
+    if shape.decimal == ",":
+        table.notes.append("The decimal mark is a comma.")
+    where = f"line{'s' * (len(named) > 1)} {', '.join(spans(named))}"
+    table.notes.append(f"The header is {where}." if heading else "There is no header.")
+    table.notes += [_skipped_note(*item) for item in body.skipped.items() if item[1]]
+    return table, f"{DELIMITER_NAMES.get(delimiter, repr(delimiter))}-separated"
+
+
+def read(open_stream: Callable[[], BinaryIO], options: Options) -> tuple[RawTable, str]:
+    """The table, and a description of the file."""
+    with open_stream() as stream:
+        candidates = lines.encodings(stream.read(400), options.encoding)
+        size = stream.seek(0, io.SEEK_END)
+    for encoding in candidates:
+        with open_stream() as stream:
+            try:
+                table, kind = _table(Text(stream, encoding), size, options)
+            except UnicodeError:
+                continue
+        return table, f"{kind}, {encoding}"
     raise ValueError(f"the text is not valid {candidates[0]}; name its encoding with --encoding")
-
-
-def rows(text: str, delimiter: str, skip: int) -> Iterator[Row]:
-    """The rows after `skip` lines, without the comments."""
-    lines: Iterator[str] = islice(io.StringIO(text, newline=None), skip, None)
-    if delimiter == WHITESPACE:
-        lines = (line.replace("\t", " ").strip() for line in lines)
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
-    try:
-        for cells in reader:
-            # "#N/A" is a missing value, and a lone "#" the heading of a counter.
-            comment = cells and re.match(r"#(?![A-Z/0]+[!A]$)", cells[0])
-            if not comment or (cells[0].strip() == "#" and delimiter != WHITESPACE and cells[1:]):
-                yield Row(skip + reader.line_num, cells)
-    except csv.Error as error:
-        raise ValueError(f"line {skip + reader.line_num}: {error}; is a quote left open?") from None
-
-
-def _fit(text: str, delimiter: str, skip: int) -> float:
-    """How many of the first digits land in numeric cells of rows of the usual width."""
-    try:
-        head = [
-            row.cells for row in islice(rows(text, delimiter, skip), _SNIFFED_ROWS) if row.cells
-        ]
-    except ValueError:
-        return 0
-    if not head or (width := Counter(map(len, head)).most_common(1)[0][0]) < 2:
-        return 0
-    usual = [cells[:_SNIFFED_CELLS] for cells in head if len(cells) == width]
-    digits = [(cell, sum(map(str.isdigit, cell))) for cells in usual for cell in cells]
-    numeric = sum(count for cell, count in digits if is_value(cell, ".") or is_value(cell, ","))
-    return len(usual) / len(head) * numeric / max(sum(count for _, count in digits), 1)
-
-
-def find_delimiter(text: str, skip: int) -> str:
-    if declared := re.match(r'"?sep=(.)"?\r?\n', text):
-        return declared[1]
-    start = text[:4_000_000]
-    fits = {delimiter: _fit(start, delimiter, skip) for delimiter in DELIMITER_NAMES}
-    return max(fits, key=fits.__getitem__) if any(fits.values()) else ","

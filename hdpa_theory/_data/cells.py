@@ -1,0 +1,63 @@
+"""Reading one cell as a number, the way people and spreadsheets write them."""
+
+import math
+import re
+from collections.abc import Iterable
+
+_BLANKS = ("", "NA", "N/A", "NaN", "null", "None", "<NA>", ".", "?", "-", "–", "—", "\\N")
+_SPREADSHEET_ERRORS = "N/A DIV/0! VALUE! NUM! REF! NULL! NAME? SPILL! CALC! FIELD! GETTING_DATA"
+MISSING_MARKS = (*_BLANKS, *(f"#{error}" for error in _SPREADSHEET_ERRORS.split()))
+_MISSING = {mark.lower() for mark in MISSING_MARKS}
+# The same errors in other languages, and the hashes of a column that was too narrow.
+_OTHER_ERROR = re.compile(r"#[^\W\d_][^\W\d_/]*(/0)?[!?]|#NV|#N/[BD]|#{3,}")
+_INVISIBLE = str.maketrans("−–\u00a0\u202f\u2009’", "--   '", "\u200b\ufeff\u200e\u200f")
+_CURRENCY = re.compile(r"\s?[$€£¥]\s?")
+# Fortran's D marks an exponent only beside a point or a sign: 1D1 is a label.
+_PLAIN = re.compile(
+    r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+|d[+-]\d+)?|\d*\.\d+d\d+|inf|infinity)", re.IGNORECASE
+)
+GROUPED = {
+    ".": r"[+-]?[1-9]\d{0,2}((,\d\d)*[, ']\d{3})+(\.\d*)?",
+    ",": r"[+-]?[1-9]\d{0,2}([. ']\d{3})+(,\d*)?",
+}
+GROUP_MARKS = {".": r"[, ']", ",": r"[. ']"}
+_CODE = re.compile(r"\s*\d+[A-Za-z]\d+\s*")
+
+
+def number(cell: str, decimal: str = ".") -> float | None:
+    """The cell's value, NaN if it is marked as missing, or None if it is text."""
+    if "_" not in cell and (decimal == "." or "." not in cell):
+        try:
+            return float(cell if decimal == "." else cell.replace(",", "."))
+        except ValueError:
+            pass
+    text = cell.translate(_INVISIBLE).strip()
+    if text.lower() in _MISSING or _OTHER_ERROR.fullmatch(text):
+        return math.nan
+    text, scale = _CURRENCY.sub("", text.removeprefix("=").strip("\"'")), 1.0
+    if text.startswith("(") and text.endswith(")"):
+        text, scale = text[1:-1], -1.0
+    if text.endswith("%"):
+        text, scale = text[:-1].rstrip(), scale / 100
+    if re.fullmatch(GROUPED[decimal], text):
+        text = re.sub(GROUP_MARKS[decimal], "", text)
+    if decimal == ",":
+        text = "" if "." in text else text.replace(",", ".")
+    return scale * float(text.lower().replace("d", "e")) if _PLAIN.fullmatch(text) else None
+
+
+def is_value(cell: str, decimal: str) -> bool:
+    value = number(cell, decimal)
+    return value is not None and not math.isnan(value)
+
+
+def are_labels(cells: Iterable[str], values: Iterable[float | None]) -> bool:
+    """Whether a column is mostly text. Codes such as 1E2 are numbers only beside other numbers."""
+    text = numbers = codes = 0
+    for cell, value in zip(cells, values, strict=True):
+        if value is None:
+            text += 1
+        elif not math.isnan(value):
+            numbers += 1
+            codes += codes + 1 == numbers and bool(_CODE.fullmatch(cell))
+    return text > numbers or 0 < codes == numbers

@@ -1,0 +1,142 @@
+"""Telling a file's format from its content, and unpacking it."""
+
+import bz2
+import gzip
+import lzma
+import re
+import shutil
+import tempfile
+import zipfile
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+from .._data.columns import RawTable
+from . import arrays, packages
+from .options import Options
+
+Reader = Callable[[Path, Options], tuple[RawTable, str]]
+_DEEPEST = 3  # Archives within archives.
+_COMPRESSIONS: dict[bytes, tuple[str, Callable[[Path], Any]]] = {
+    rb"\x1f\x8b": ("gzip", gzip.open),
+    rb"BZh\d1AY": ("bzip2", bz2.open),
+    rb"\xfd7zXZ": ("xz", lzma.open),
+}
+_READ: dict[bytes, tuple[str, Reader]] = {
+    rb"\x93NUMPY": ("npy", arrays.npy),
+    rb"PAR1\x15": ("Parquet", packages.parquet),
+    rb"ARROW1\0": ("Feather", packages.feather),
+    rb"MATLAB 5\.0 MAT": ("MATLAB", arrays.mat),
+    rb"\$FL[23]@": ("SPSS", partial(packages.readstat, kind="SPSS", suffix="sav")),
+    rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\x00": (
+        "Stata",
+        partial(packages.readstat, kind="Stata", suffix="dta"),
+    ),
+    rb"\0{12}\xc2\xea\x81\x60": ("SAS", partial(packages.readstat, kind="SAS", suffix="sas7bdat")),
+    rb"RD[AX][23]\r?\n": ("R", partial(packages.r_data, workspace=True)),
+    rb"X\n\0\0\0[\x02\x03]|A\n[23]\n\d{6}\n": (
+        "R",
+        partial(packages.r_data, workspace=False),
+    ),
+}
+_SAVE_AS_TABLE = "save the table as CSV"
+_UNREAD = {
+    rb"\xd0\xcf\x11\xe0": "an old xls or an encrypted workbook; save it as xlsx or CSV",
+    rb"MATLAB 7\.3": "a MATLAB 7.3 file; save it with the option -v7",
+    rb"\x89HDF": "an HDF5 file, such as h5ad; load it in Python and pass the AnnData or the array",
+    rb"CDF[\x01\x02\x05]": f"a NetCDF file; {_SAVE_AS_TABLE}",
+    rb"SQLite format": f"an SQLite database; {_SAVE_AS_TABLE}",
+    rb"HEADER RECORD\*": f"a SAS transport file; {_SAVE_AS_TABLE}",
+    rb"%%MatrixMarket": "a Matrix Market file; pass the result of scipy.io.mmread in Python",
+    rb"\x80[\x02-\x05]": f"a Python pickle, which is never opened as it can run code; {_SAVE_AS_TABLE}",
+    rb"\x28\xb5\x2f\xfd": "a Zstandard archive; unpack it first",
+    rb"7z\xbc\xaf": "a 7-Zip archive; unpack it first",
+    rb"Rar!\x1a": "a RAR archive; unpack it first",
+    rb".{257}ustar": "a tar archive; unpack it first",
+    rb"%PDF-": "a PDF document, not a text table",
+    rb"\x89PNG": "a PNG picture, not a text table",
+    rb"\xff\xd8\xff": "a JPEG picture, not a text table",
+    rb"GIF8[79]a": "a GIF picture, not a text table",
+    rb"II\*\0|MM\0\*": "a TIFF picture, not a text table",
+    rb"(\xef\xbb\xbf)?\s*<(?i:\?xml|!doctype|html|table)": f"HTML or XML; {_SAVE_AS_TABLE}",
+    rb'(\xef\xbb\xbf)?\s*(\[\s*[\[{]|\{\s*")': f"JSON; {_SAVE_AS_TABLE}",
+}
+_OFFICE = {
+    "word/document.xml": "a Word document",
+    "ppt/presentation.xml": "a PowerPoint file",
+    "xl/workbook.bin": "an xlsb workbook",
+    "content.xml": "an OpenDocument file, such as ods",
+    "Index/Document.iwa": "an Apple Numbers file",
+}
+
+
+def _known(table: dict[bytes, Any], start: bytes) -> Any:
+    return next((entry for mark, entry in table.items() if re.match(mark, start, re.DOTALL)), None)
+
+
+def _guarded(kind: str, read: Callable[[], Any]) -> Any:
+    """Each library has exceptions of its own for a damaged file."""
+    try:
+        return read()
+    except (ValueError, ImportError, MemoryError):
+        raise
+    except Exception as error:
+        if getattr(error, "errno", None):  # The disk's fault, not the file's.
+            raise
+        raise ValueError(f"this is not a readable {kind} file ({error})") from None
+
+
+def read_copy(stream: IO[bytes], options: Options, depth: int = 0) -> tuple[RawTable, str]:
+    """Read what can be passed only once, through a temporary file."""
+    if depth > _DEEPEST:
+        raise ValueError("its archives are nested too deeply; unpack it first")
+    with tempfile.TemporaryDirectory() as folder:
+        with (path := Path(folder) / "table").open("wb") as copy:
+            shutil.copyfileobj(stream, copy)
+        return read(path, options, depth + 1)
+
+
+def _archive(path: Path, options: Options, depth: int) -> tuple[RawTable, str]:
+    with zipfile.ZipFile(path) as archive:
+        names = [member.filename for member in archive.infolist() if not member.is_dir()]
+        if any(name.startswith("xl/") and name.endswith("workbook.xml") for name in names):
+            return packages.workbook(path, options)
+        if kind := next((kind for name, kind in _OFFICE.items() if name in names), None):
+            raise ValueError(f"this is {kind}; save the table as xlsx or CSV")
+        if names and all(name.endswith(".npy") for name in names):
+            return arrays.npz(path, options)
+        hidden = re.compile(r"\.|readme|licen[cs]e", re.IGNORECASE)
+        likely = [name for name in names if not hidden.match(PurePosixPath(name).name)]
+        # With one file in the archive, the option is about a part of that file.
+        inside = options.sheet not in names and len(likely) == 1
+        name = likely[0] if inside else options.choose("file", names, likely)
+        with archive.open(name) as member:
+            table, kind = read_copy(
+                member, options if inside else replace(options, sheet=None), depth
+            )
+    return table, f"zip, file {name!r}, {kind}"
+
+
+def read(path: Path, options: Options, depth: int = 0) -> tuple[RawTable, str]:
+    """The table in a file, and a description of its format."""
+    with path.open("rb") as file:
+        start = file.read(512)
+    if compression := _known(_COMPRESSIONS, start):
+        name, unpack = compression
+        with unpack(path) as stream:
+            table, kind = _guarded(name, lambda: read_copy(stream, options, depth))
+        return table, f"{name}, {kind}"
+    if start.startswith((b"PK\3\4", b"PK\5\6")):
+        return _guarded("xlsx, npz or zip", lambda: _archive(path, options, depth))
+    if known := _known(_READ, start):
+        name, reader = known
+        if name == "npy" and not depth:
+            reader = partial(arrays.npy, mapped=True)
+        return _guarded(name, lambda: reader(path, options))
+    if description := _known(_UNREAD, start):
+        raise ValueError(f"this is {description}")
+    from . import text
+
+    return text.read(lambda: path.open("rb"), options)
