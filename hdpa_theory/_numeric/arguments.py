@@ -1,0 +1,31 @@
+"""Checks of scalar arguments."""
+
+from typing import Any
+
+import numpy as np
+
+from . import kinds
+
+DEFAULT_SEED = 0
+
+
+def _scalar(name: str, value: Any) -> Any:
+    if np.ndim(value):
+        raise TypeError(f"{name} must be one number")
+    return value
+
+
+def whole_number(name: str, value: Any, least: int) -> int:
+    return int(_scalar(name, kinds.whole(name, value, least)))
+
+
+def positive_number(name: str, value: Any) -> float:
+    return float(_scalar(name, kinds.positive(name, value)))
+
+
+def generator(rng: Any) -> np.random.Generator:
+    """None means a fixed seed, so that the same call gives the same answer."""
+    try:
+        return np.random.default_rng(DEFAULT_SEED if rng is None else rng)
+    except (TypeError, ValueError):
+        raise ValueError(f"rng must be a non-negative seed or a Generator, not {rng!r}") from None
