@@ -3,21 +3,51 @@
 import io
 import json
 import os
+import signal
 import sys
-from collections.abc import Sequence
-
-from . import parser
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 CHECK_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    arguments = parser.build().parse_args(argv)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # A console may lack Greek letters.
-    resume = " Run the same command to resume." * (arguments.command == "simulate")
+@contextmanager
+def _faithful_interrupts() -> Iterator[None]:
+    """Libraries turn a Ctrl-C into other errors, above all while they load. Turn it back."""
+    pressed = False
+
+    def interrupt(*_: object) -> None:
+        nonlocal pressed
+        pressed = True
+        raise KeyboardInterrupt
+
+    ours = threading.current_thread() is threading.main_thread()
+    if ours := ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, interrupt)
     try:
-        output = arguments.run(arguments)
+        yield
+    except Exception:
+        if pressed:
+            raise KeyboardInterrupt from None
+        raise
+    finally:
+        if ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    command = " ".join(["hdpa", *words[:1]])
+    resume = " Run the same command to resume." * (words[:1] == ["simulate"])
+    try:
+        with _faithful_interrupts():
+            from . import parser  # Here, so that the earliest Ctrl-C is caught too.
+
+            arguments = parser.build().parse_args(words)
+            if isinstance(sys.stdout, io.TextIOWrapper):
+                sys.stdout.reconfigure(errors="backslashreplace")  # A console may lack Greek.
+            output = arguments.run(arguments)
         text = json.dumps(output.data, indent=2, allow_nan=False) if arguments.json else output.text
         print(text, flush=True)
     except BrokenPipeError:  # The reader, such as `head`, has all that it wants.
@@ -27,7 +57,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"hdpa: interrupted.{resume}", file=sys.stderr)
         return INTERRUPTED
     except (ValueError, OSError, ImportError, MemoryError, OverflowError) as error:
-        advice = f".{resume}" if resume and getattr(error, "errno", None) else ""
-        print(f"hdpa {arguments.command}: error: {error}{advice}", file=sys.stderr)
+        # A missing study is bad input; a full disk or a lost process only stopped the work.
+        stopped = isinstance(error, OSError) and not isinstance(error, FileNotFoundError)
+        advice = f".{resume}" if resume and stopped else ""
+        print(f"{command}: error: {str(error) or 'out of memory'}{advice}", file=sys.stderr)
         return BAD_INPUT
     return CHECK_FAILED if output.failed else 0

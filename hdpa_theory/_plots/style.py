@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullFormatter
 
-from .._files import replacing
+from .._files import replacing, require_writable
 
 # Okabe and Ito's palette, which stays distinct under colour blindness.
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
@@ -35,11 +36,21 @@ def figure(width: float, height: float) -> Figure:
     return Figure(figsize=(width, height), layout="constrained")
 
 
-def save(figure: Figure, path: str | PathLike, **options: Any) -> None:
-    """Draw in the format of the suffix, and only then replace the file."""
-    target, picture = Path(path), io.BytesIO()
+def picture_path(path: str | PathLike) -> Path:
+    """Where `save` would write. Call it before long work, for its errors."""
+    target = Path(path)
     if not target.suffix and not target.exists():  # As Matplotlib does.
         target = target.with_suffix(".png")
+    formats = sorted(FigureCanvasBase.get_supported_filetypes())
+    if (target.suffix[1:].lower() or "png") not in formats:
+        raise ValueError(f"the format of {path} is not supported; use one of {', '.join(formats)}")
+    require_writable(target)
+    return target
+
+
+def save(figure: Figure, path: str | PathLike, **options: Any) -> None:
+    """Draw in the format of the suffix, and only then replace the file."""
+    target, picture = picture_path(path), io.BytesIO()
     figure.savefig(picture, format=target.suffix[1:] or "png", **options)
     with replacing(target) as file:
         file.buffer.write(picture.getvalue())
