@@ -1,4 +1,4 @@
-"""`read_table` beside `pandas.read_csv`, in time and memory: python benchmarks/reading.py [SCALE]"""
+"""Time and memory beside `pandas.read_csv`: python benchmarks/reading.py [SCALE]"""
 
 import sys
 import tempfile
@@ -39,7 +39,7 @@ def files(rng, scale):
     gaps = [line + "\n# a remark\n" * (i % 500 == 499) for i, line in enumerate(plain)]
     yield (
         "title, comments, footnote",
-        ["Survey", *gaps, "Source: us"],
+        ["Survey", *gaps, "# Source: us"],
         {"skiprows": 1, "comment": "#"},
     )
     german = [line.replace(",", ";").replace(".", ",") for line in plain]

@@ -1,7 +1,6 @@
 """The lines below a text table's header: each is a row of data, or is skipped for a reason."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,46 +12,15 @@ from . import parser
 from .layout import Layout, filled
 from .lines import LONGEST_RECORD, Row, Text, joined, record, split
 from .options import WHITESPACE
-from .parser import NEWLINE, QUOTE
+from .pieces import Piece, single_spaced
 
 BLANK, COMMENT, REPEATED_HEADER = "blank", "a comment", "the header again"
 BELOW = "a summary or a footnote below the data"
 _SUMMARIES = {"total", "totals", "grand total", "sum", "mean", "average", "median", "sd", "std"}
 _LONG_HEADING = 10
-_SPACE, _HASH = ord(" "), ord("#")
+_HASH = ord("#")
 _SUBSTITUTE = "\x1f"  # For a delimiter that takes more than one byte.
-_LEAST_PIECE, _MOST_PIECE, _PIECES = 1 << 16, 1 << 22, 64
-
-
-class _Lines(Sequence[str]):
-    """A piece of the file, whose lines are decoded only if they need a closer look."""
-
-    def __init__(self, piece: bytes) -> None:
-        self.piece, self.characters = piece, np.frombuffer(piece, np.uint8)
-        self.ends = np.flatnonzero(self.characters == NEWLINE)
-        self.starts = np.r_[0, self.ends[:-1] + 1]
-
-    def __len__(self) -> int:
-        return len(self.ends)
-
-    def __getitem__(self, index: Any) -> Any:
-        return self.piece[self.starts[index] : self.ends[index]].decode()
-
-    def between(self, first: int, stop: int) -> bytes:
-        return self.piece[self.starts[first] : self.ends[stop - 1] + 1] if first < stop else b""
-
-    def tally(self, marked: np.ndarray) -> np.ndarray:
-        return np.diff(np.searchsorted(np.flatnonzero(marked), self.ends), prepend=0)
-
-
-def _single_spaced(piece: bytes) -> bytes:
-    characters = np.frombuffer(piece.replace(b"\t", b" "), np.uint8)
-    for step in (1, -1):  # A space after a gap or at a line's start; then one at its end.
-        gap = characters == NEWLINE
-        spare = characters == _SPACE
-        spare &= np.roll(gap | spare, step)
-        characters = characters[~spare] if spare.any() else characters
-    return characters.tobytes()
+_LEAST_PIECE, _MOST_PIECE, _PIECES = 1 << 18, 1 << 22, 64
 
 
 class Body:
@@ -68,6 +36,7 @@ class Body:
             start = joined(self._heading[:_LONG_HEADING], self.layout.delimiter).encode()
             self._sign_of_heading = start * (layout.width >= _LONG_HEADING)
             self._heading *= layout.width >= _LONG_HEADING
+        self._parser = parser.Parser(self.layout)
         self._line, self._rows = first_line, 0
         self._lines: list[np.ndarray] = []
         self._labels: list[Any] = []
@@ -79,7 +48,7 @@ class Body:
         """Fill `values`, and return each row's line and the first column of labels."""
         length = min(max(size // _PIECES, _LEAST_PIECE), _MOST_PIECE)
         while not text.ended:
-            lines = _Lines(self._normalised(text.take(length)))
+            lines = Piece(self._normalised(text.take(length)))
             stop = len(lines) if text.ended else self._before_unsettled(lines)
             self._add(lines, self._without_footer(lines) if text.ended else stop)
             self._line += stop
@@ -95,7 +64,7 @@ class Body:
         piece = (text.replace(self._foreign, _SUBSTITUTE) if self._foreign else text).encode()
         mark = self.layout.delimiter.encode()
         if self.layout.delimiter == WHITESPACE:
-            return _single_spaced(piece)
+            return single_spaced(piece)
         return piece.replace(mark + b' "', mark + b'"') if b'"' in piece else piece
 
     def _is_footer(self, line: str) -> bool:
@@ -113,27 +82,24 @@ class Body:
         )
         return summary or wordy or (not values and (text > 0 or filled(cells) == 1))
 
-    def _footer_start(self, lines: _Lines) -> int:
+    def _footer_start(self, lines: Piece) -> int:
         stop = len(lines)
         # A line with an open quote may be the end of a row.
-        while stop and self._is_footer(lines[stop - 1]) and lines[stop - 1].count('"') % 2 == 0:
+        while stop and self._is_footer(lines[stop - 1]) and not lines.unclosed[stop - 1]:
             stop -= 1
         return stop
 
-    def _before_unsettled(self, lines: _Lines) -> int:
+    def _before_unsettled(self, lines: Piece) -> int:
         """Hold back what the next piece may continue: a footer, or a cell of several lines."""
-        stop = self._footer_start(lines)
-        if b'"' not in lines.piece:
-            return stop
-        passed = 0
-        for index in np.flatnonzero(lines.tally(lines.characters == QUOTE) % 2).tolist():
+        stop, passed = self._footer_start(lines), 0
+        for index in np.flatnonzero(lines.unclosed).tolist():
             if index >= passed:
                 passed = index + record(lines, index, self.layout.delimiter)[1]
                 if passed == index + 1 and index + LONGEST_RECORD > len(lines):
                     return min(stop, index)
         return stop
 
-    def _without_footer(self, lines: _Lines) -> int:
+    def _without_footer(self, lines: Piece) -> int:
         stop = self._footer_start(lines)
         for index in range(stop, len(lines)):
             cells = split(lines[index], self.layout.delimiter)
@@ -157,35 +123,23 @@ class Body:
             return REPEATED_HEADER
         return COMMENT if self.layout.is_comment(cells) else None
 
-    def _irregular(self, lines: _Lines) -> np.ndarray:
-        """The lines that may be anything but one whole row."""
-        characters, delimiter = lines.characters, self.layout.delimiter
-        unclosed = np.zeros(len(lines), dtype=bool)
-        if b'"' in lines.piece:
-            unclosed = lines.tally(characters == QUOTE) % 2 == 1
-            characters = characters.copy()
-            characters[lines.ends[unclosed]] = QUOTE
-        widths = lines.tally(parser.delimiters(characters, delimiter)) + 1
-        found = unclosed | (widths != self.layout.width) | (lines.ends - lines.starts < widths)
-        if self.layout.numeric[0] == 0 or b"#" in lines.piece:
-            found |= lines.characters[lines.starts] == _HASH
-        return found
-
-    def _add(self, lines: _Lines, stop: int) -> None:
+    def _add(self, lines: Piece, stop: int) -> None:
         if not stop:
             return
-        numbers = self._line + np.arange(stop)
-        irregular = self._irregular(lines)[:stop]
+        numbers, width, parsed = self._line + np.arange(stop), self.layout.width, None
+        # These lines might pass the parser without being one whole row.
+        irregular = lines.unclosed | (lines.ends - lines.starts < width)
+        irregular |= lines.characters[lines.starts] == _HASH
         if self._heading_parses:
-            irregular |= self._headings(lines, stop)
-        parsed = (
-            None if irregular.any() else parser.parse_plain(lines.between(0, stop), self.layout)
-        )
-        if parsed is None or len(parsed.values) != stop:
-            tidy, kept = self._tidied(lines, stop, irregular | self._headings(lines, stop))
+            irregular |= self._headings(lines)
+        if not irregular[:stop].any():
+            parsed = self._parser.quickly(lines.between(0, stop))
+        if parsed is None or parsed.text or len(parsed.values) != stop:
+            irregular |= self._headings(lines) | (lines.widths(self.layout.delimiter) != width)
+            tidy, kept = self._tidied(lines, stop, irregular[:stop])
             if not kept.any():
                 return
-            parsed, numbers = parser.parse(tidy, self.layout), numbers[kept]
+            parsed, numbers = self._parser.surely(tidy), numbers[kept]
         if len(parsed.values) != len(numbers):
             raise ValueError(f"the quotes between lines {numbers[0]} and {numbers[-1]} do not pair")
         for column, (row, cell) in parsed.text.items():
@@ -194,18 +148,18 @@ class Body:
         self._lines.append(numbers)
         self._labels += [] if parsed.labels is None else [parsed.labels]
 
-    def _headings(self, lines: _Lines, stop: int) -> np.ndarray:
+    def _headings(self, lines: Piece) -> np.ndarray:
         """The lines that may repeat the header, as in files that were joined."""
         found = np.zeros(len(lines), dtype=bool)
         name = self._sign_of_heading
-        place = lines.piece.find(name) if name else -1
+        place = lines.content.find(name) if name else -1
         while place >= 0:
             index = int(np.searchsorted(lines.ends, place))
             found[index] = True
-            place = lines.piece.find(name, lines.ends[index] + 1)
-        return found[:stop]
+            place = lines.content.find(name, lines.ends[index] + 1)
+        return found
 
-    def _tidied(self, lines: _Lines, stop: int, irregular: np.ndarray) -> tuple[bytes, np.ndarray]:
+    def _tidied(self, lines: Piece, stop: int, irregular: np.ndarray) -> tuple[bytes, np.ndarray]:
         """The rows as well-formed lines, and which of the given lines begin one."""
         layout, parts, passed, kept = self.layout, [], 0, np.ones(stop, dtype=bool)
         for index in np.flatnonzero(irregular).tolist():

@@ -36,7 +36,7 @@ _READ: dict[bytes, tuple[str, Reader]] = {
     ),
     rb"\0{12}\xc2\xea\x81\x60": ("SAS", partial(packages.readstat, kind="SAS", suffix="sas7bdat")),
     rb"RD[AX][23]\r?\n": ("R", partial(packages.r_data, workspace=True)),
-    rb"X\n\0\0\0[\x02\x03]|A\n[23]\n\d{6}\n": (
+    rb"X\n\0\0\0|A\n[23]\n\d{6}\n": (
         "R",
         partial(packages.r_data, workspace=False),
     ),
@@ -50,7 +50,7 @@ _UNREAD = {
     rb"SQLite format": f"an SQLite database; {_SAVE_AS_TABLE}",
     rb"HEADER RECORD\*": f"a SAS transport file; {_SAVE_AS_TABLE}",
     rb"%%MatrixMarket": "a Matrix Market file; pass the result of scipy.io.mmread in Python",
-    rb"\x80[\x02-\x05]": f"a Python pickle, which is never opened as it can run code; {_SAVE_AS_TABLE}",
+    rb"\x80[\x02-\x05]": f"a Python pickle, which could run code if opened; {_SAVE_AS_TABLE}",
     rb"\x28\xb5\x2f\xfd": "a Zstandard archive; unpack it first",
     rb"7z\xbc\xaf": "a 7-Zip archive; unpack it first",
     rb"Rar!\x1a": "a RAR archive; unpack it first",

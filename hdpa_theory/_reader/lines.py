@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import BinaryIO, NamedTuple
 
 from .options import WHITESPACE
@@ -89,17 +90,14 @@ def record(lines: Sequence[str], start: int, delimiter: str) -> tuple[list[str],
     line = lines[start]
     if line.count('"') % 2 == 0:
         return split(line, delimiter), 1
-    own, joined = split(line, delimiter, quoted=False), line
-    for index in range(start + 1, min(start + LONGEST_RECORD, len(lines))):
-        joined += " " + lines[index]
-        if joined.count('"') % 2 == 0:
-            cells = split(joined, delimiter)
-            parts = (split(lines[i], delimiter, quoted=False) for i in range(start, index + 1))
-            if sum(len(part) >= len(cells) > 1 for part in parts) < 2:
-                return cells, index + 1 - start
-            break
-    inside_a_cell = split(line, delimiter)  # As in 5" disk, which the parser takes literally.
-    return inside_a_cell if not any(delimiter in c for c in inside_a_cell[-1:]) else own, 1
+    following = (lines[i] + "\n" for i in range(start, min(start + LONGEST_RECORD, len(lines))))
+    reader = csv.reader(following, delimiter=delimiter, skipinitialspace=delimiter != "\t", strict=True)
+    with suppress(csv.Error):
+        cells = next(reader)
+        parts = (split(lines[start + i], delimiter, quoted=False) for i in range(reader.line_num))
+        if sum(len(part) >= len(cells) > 1 for part in parts) < 2:
+            return cells, reader.line_num
+    return split(line, delimiter, quoted=False), 1
 
 
 def rows(lines: Sequence[str], first_line: int, delimiter: str) -> Iterator[Row]:

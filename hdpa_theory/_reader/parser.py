@@ -11,6 +11,7 @@ from .._data.cells import GROUP_MARKS, GROUPED, MISSING_MARKS
 from .layout import Layout
 
 _WIDEST_BY_COLUMNS = 2000  # Arrow spends microseconds on each column of each piece.
+_LEAST_SHARED = 1 << 18
 _PLAIN = r"^[+-]?(\d+%s?\d*|%s\d+)([eE][+-]?\d+)?$"
 QUOTE, NEWLINE = ord('"'), ord("\n")
 
@@ -22,22 +23,21 @@ class Parsed(NamedTuple):
 
 
 def delimiters(characters: np.ndarray, delimiter: str) -> np.ndarray:
-    """Which characters part cells. Every line must close its quotes."""
-    found = characters == ord(delimiter)
-    if (quotes := characters == QUOTE).any():
-        found &= ~np.logical_xor.accumulate(quotes)
-    return found
+    """The places of the characters that part cells. Every line must close its quotes."""
+    places, quotes = (np.flatnonzero(characters == code) for code in (ord(delimiter), QUOTE))
+    return places[np.searchsorted(quotes, places) % 2 == 0] if quotes.size else places
 
 
-def _read(lines: Any, types: list[Any], used: list[int], layout: Layout, delimiter: str) -> Any:
-    names = list(map(str, range(len(types))))
+def _read(lines: Any, width: int, types: dict[int, Any], layout: Layout) -> Any:
+    """Only the columns in `types`, in that order. Two blocks let a second core help."""
+    block = len(lines) // 2 + 1 if len(lines) > _LEAST_SHARED else len(lines) + 1
     return csv.read_csv(
         pa.BufferReader(lines),
-        csv.ReadOptions(column_names=names, block_size=len(lines) + 1, use_threads=False),
-        csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+        csv.ReadOptions(column_names=list(map(str, range(width))), block_size=block),
+        csv.ParseOptions(delimiter=layout.delimiter, ignore_empty_lines=False),
         csv.ConvertOptions(
-            column_types=dict(zip(names, types, strict=True)),
-            include_columns=[names[column] for column in used],
+            column_types={str(column): kind for column, kind in types.items()},
+            include_columns=list(map(str, types)),
             null_values=[*MISSING_MARKS, *layout.missing_words],
             decimal_point=layout.decimal,
             check_utf8=False,
@@ -45,22 +45,8 @@ def _read(lines: Any, types: list[Any], used: list[int], layout: Layout, delimit
     )
 
 
-def _label_column(layout: Layout) -> int | None:
-    return min(set(range(layout.width)) - set(layout.numeric), default=None)
-
-
-def _by_columns(lines: bytes, layout: Layout) -> Parsed:
-    label = _label_column(layout)
-    types = [pa.string() if column == label else pa.float64() for column in range(layout.width)]
-    used = [*layout.numeric] if label is None else [*layout.numeric, label]
-    table = _read(lines, types, used, layout, layout.delimiter).combine_chunks()
-    (numbers,) = table.select(range(len(layout.numeric))).to_batches()
-    values = numbers.to_tensor(null_to_nan=True, row_major=False).to_numpy()
-    return Parsed(values, None if label is None else table.column(-1).chunk(0), {})
-
-
-def _numbers(cells: Any, layout: Layout) -> tuple[np.ndarray, np.ndarray]:
-    """The values of cells of any spelling, and which of them are text."""
+def _numbers(cells: Any, layout: Layout) -> tuple[np.ndarray, ...]:
+    """The values of cells of any spelling, which are oddly spelt, and which are text."""
     from pyarrow import compute
 
     def plain(strings: Any) -> np.ndarray:
@@ -74,7 +60,7 @@ def _numbers(cells: Any, layout: Layout) -> tuple[np.ndarray, np.ndarray]:
     text = np.zeros(len(cells), dtype=bool)
     if layout.decimal == ".":
         with suppress(pa.ArrowInvalid):
-            return cells.cast(pa.float64()).to_numpy(), text
+            return cells.cast(pa.float64()).to_numpy(), text, text
     cells = compute.ascii_trim_whitespace(cells)
     values = plain(cells)
     odd = np.flatnonzero(np.isnan(values))
@@ -89,35 +75,67 @@ def _numbers(cells: Any, layout: Layout) -> tuple[np.ndarray, np.ndarray]:
     which = spellings.indices.to_numpy()
     values[odd[~grouped]] = np.array(found, dtype=float)[which]
     text[odd[~grouped]] = np.array([value is None for value in found], dtype=bool)[which]
-    return values, text
+    marks = pa.array([*MISSING_MARKS, *layout.missing_words])
+    spelt = np.zeros_like(text)
+    spelt[odd] = ~compute.is_in(rest, marks).to_numpy(zero_copy_only=False)
+    return values, spelt, text
 
 
-def _by_cells(lines: bytes, layout: Layout) -> Parsed:
-    """With a line to each cell, the cost does not depend on the table's width."""
-    characters = np.frombuffer(lines, np.uint8)
-    flat = pa.py_buffer(np.where(delimiters(characters, layout.delimiter), NEWLINE, characters))
-    cells = _read(flat, [pa.string()], [0], layout, layout.delimiter).column(0).combine_chunks()
-    places, label = np.arange(len(cells)).reshape(-1, layout.width), _label_column(layout)
-    chosen = cells.take(places[:, layout.numeric].ravel())
-    values, text = _numbers(chosen, layout)
-    first, count = {}, len(layout.numeric)
-    for place in np.flatnonzero(text.reshape(-1, count).any(axis=0)).tolist():
-        row = int(np.argmax(text[place::count]))
-        first[layout.numeric[place]] = row, chosen[row * count + place].as_py()
-    labels = None if label is None else cells.take(places[:, label])
-    return Parsed(values.reshape(-1, count), labels, first)
+class Parser:
+    """Columns are parsed as floats, until one turns out to need more care."""
 
+    def __init__(self, layout: Layout) -> None:
+        self._layout, self._numeric = layout, np.asarray(layout.numeric)
+        self._label = min(set(range(layout.width)) - set(layout.numeric), default=None)
+        self._careful = np.full(len(layout.numeric), layout.width > _WIDEST_BY_COLUMNS)
 
-def parse_plain(lines: bytes, layout: Layout) -> Parsed | None:
-    """The numbers, if every line has the table's width and every number is plainly spelt."""
-    if layout.width > _WIDEST_BY_COLUMNS:
-        return None
-    try:
-        return _by_columns(lines, layout)
-    except pa.ArrowInvalid:
-        return None
+    def quickly(self, lines: bytes) -> Parsed | None:
+        """The numbers, unless a line has another width or a new column needs care."""
+        layout, careful = self._layout, self._careful
+        if careful.all():
+            return None
+        floats, strings = self._numeric[~careful].tolist(), self._numeric[careful].tolist()
+        labels = [] if self._label is None else [self._label]
+        types = dict.fromkeys(floats, pa.float64()) | dict.fromkeys(strings + labels, pa.string())
+        try:
+            table = _read(lines, layout.width, types, layout)
+        except pa.ArrowInvalid:
+            return None
+        batches = table.select(range(len(floats))).to_batches()
+        values = np.concatenate([batch.to_tensor(null_to_nan=True).to_numpy() for batch in batches])
+        text: dict[int, tuple[int, str]] = {}
+        if strings:
+            plain, values = values, np.empty((len(values), len(careful)))
+            values[:, ~careful] = plain
+            cells = pa.concat_arrays([c for s in strings for c in table.column(str(s)).chunks])
+            values[:, careful], text = self._carefully(cells, np.flatnonzero(careful))
+        return Parsed(values, table.column(-1).combine_chunks() if labels else None, text)
 
+    def surely(self, lines: bytes) -> Parsed:
+        """The numbers of lines that all have the table's width."""
+        if parsed := self.quickly(lines):
+            return parsed
+        # With a line to each cell, the cost does not depend on the table's width.
+        characters = np.frombuffer(lines, np.uint8).copy()
+        characters[delimiters(characters, self._layout.delimiter)] = NEWLINE
+        flat = _read(pa.py_buffer(characters), 1, {0: pa.string()}, self._layout)
+        cells = flat.column(0).combine_chunks()
+        places = np.arange(len(cells)).reshape(-1, self._layout.width).T
+        chosen = cells.take(places[self._numeric].ravel())
+        values, text = self._carefully(chosen, np.arange(len(self._numeric)))
+        return Parsed(
+            values, None if self._label is None else cells.take(places[self._label]), text
+        )
 
-def parse(lines: bytes, layout: Layout) -> Parsed:
-    """The numbers of lines that all have the table's width."""
-    return parse_plain(lines, layout) or _by_cells(lines, layout)
+    def _carefully(self, cells: Any, places: np.ndarray) -> tuple[np.ndarray, dict]:
+        """`cells` runs down one column after another."""
+        values, odd, text = (a.reshape(len(places), -1) for a in _numbers(cells, self._layout))
+        self._careful[places] |= odd.any(axis=1)
+        first = {}
+        for index in np.flatnonzero(text.any(axis=1)).tolist():
+            row = int(np.argmax(text[index]))
+            first[int(self._numeric[places[index]])] = (
+                row,
+                cells[index * len(text[0]) + row].as_py(),
+            )
+        return values.T, first

@@ -12,13 +12,14 @@ from .options import DELIMITER_NAMES, Options
 
 _HEAD_ROWS, _HEAD_CELLS, _LEAST_HEAD_ROWS = 200, 10_000, 12
 _LONGEST_PREAMBLE = 5000
+_FIRST_PIECE = 1 << 16
 _BLANK_RUNS = 20
 
 
 def _first_lines(text: Text, skip: int) -> list[str]:
     found: list[str] = []
     while not text.ended and len(found) < skip + _LONGEST_PREAMBLE:
-        found += text.take(1 << 16).split("\n")[:-1]
+        found += text.take(_FIRST_PIECE).split("\n")[:-1]
         plain = [line for line in found[skip:] if line.strip() and not line.startswith("#")]
         if len(plain) > _HEAD_ROWS or (len(plain) > _LEAST_HEAD_ROWS and len(plain[-1]) > 5000):
             break
