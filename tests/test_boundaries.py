@@ -4,6 +4,7 @@ import mpmath
 import numpy as np
 import pytest
 import sympy
+from flint import fmpq
 from helpers import reference
 from hypothesis import given
 from hypothesis import strategies as st
@@ -16,8 +17,7 @@ from hdpa_theory import (
     gamma_r0_bracket,
     pa_regions,
 )
-from hdpa_theory._numeric.roots import RationalFunction
-from hdpa_theory._symbolic.symbols import root_ratio
+from hdpa_theory._numeric.roots import S, magnitude, real_roots
 
 CASES = reference("theory")["boundaries"]
 sizes = st.floats(-3, 3).map(lambda exponent: 10.0**exponent)
@@ -105,11 +105,9 @@ def test_critical_values_separate_hopeless_models(model):
 
 
 def test_isolation_finds_close_double_and_rational_roots():
-    s = root_ratio
-    function = RationalFunction.of((s**2 - 2) ** 2 * (s - 2) * (10**9 * s**2 - 2 * 10**9 - 1) / s)
-    roots = [
-        r.refined(lambda a, b: b - a < 1e-14) for r in function.roots(Fraction(1), Fraction(3))
-    ]
+    polynomial = (S**2 - 2) ** 2 * (S - 2) * (10**9 * S**2 - 2 * 10**9 - 1)
+    found = real_roots(polynomial.numer(), fmpq(1), fmpq(3))
+    roots = [root.refined(lambda a, b: 50 + magnitude(b - a)) for root in found]
     expected = [2**0.5, (2 + 1e-9) ** 0.5, 2]
     assert [float(root.lower) for root in roots] == pytest.approx(expected, rel=1e-13)
 

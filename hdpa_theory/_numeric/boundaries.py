@@ -3,38 +3,62 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import mpmath
 import numpy as np
 import sympy
 from scipy.optimize.elementwise import find_root
 
-from .._symbolic import pa, spectrum
-from .._symbolic.symbols import root_ratio
+from .._limits import within_limit
+from .._symbolic import pa, precision, spectrum
 from . import kinds
 from .bridge import evaluate
 from .exact_boundaries import ExactModel, rational
 from .kinds import Kind, Value
 from .model import SpikedModel
-from .roots import Root
+from .point import Point
+from .regions import Region as Region
+from .roots import Root, S, as_sympy
+from .spikes import descending_spikes
 
 _GUARD_BITS = 16
 
 
-class Region(NamedTuple):
-    """A range of γ_r, and what PA does there: "over", "consistent" or "under".
+class _Wanted(NamedTuple):
+    """The kind of a result and its precision. `owner` is the context of an mpmath result."""
 
-    Examples
-    --------
-    >>> from hdpa_theory import pa_regions
-    >>> pa_regions([0.875], 0.75)
-    [Region(lower=0.0, upper=0.015625, outcome='over')]
-    """
+    kind: Kind
+    bits: int = 53
+    owner: Any = None
+    algebraic: bool = False
 
-    lower: Value
-    upper: Value
-    outcome: str
+    @classmethod
+    def by(cls, model: SpikedModel) -> "_Wanted":
+        kind = kinds.kind_of(*model._values())
+        if kind is Kind.MPMATH:
+            owner = kinds.owner_of(*model._values())
+            return cls(kind, owner.prec, owner)
+        return cls(kind, algebraic=kind is Kind.SYMPY and _is_rational(model))
+
+    def number(self, root: Root, function: Callable[[Value], Value]) -> Value:
+        """A polynomial of s, with rational coefficients, at a root."""
+        if self.algebraic:
+            coefficients = enumerate(map(as_sympy, function(S).coeffs()))
+            return sum(coefficient * root.exact() ** power for power, coefficient in coefficients)
+        value = function((root.lower + root.upper) / 2)
+        if self.kind is Kind.SYMPY:
+            return as_sympy(value).evalf()
+        with precision.working(self.bits + _GUARD_BITS) as mp:
+            rounded = mp.mpf(int(value.p)) / int(value.q)
+        if self.kind is Kind.MPMATH:
+            return precision.handed_over(rounded, self.owner, self.bits)
+        if rounded and not 0 < float(rounded) < math.inf:
+            raise ValueError(
+                f"a boundary lies at {mp.nstr(rounded)}, which is out of the range of floats; in "
+                "Python, pass mpmath numbers instead"
+            )
+        return float(rounded)
 
 
 def gamma_r0(
@@ -74,11 +98,10 @@ def gamma_r0(
     """
     model = _identifiable(spikes, gamma_p, noise_variance)
     if digits is not None:
-        with mpmath.workdps(_checked_digits(digits)):
-            return _exactly(model, Kind.MPMATH, _exact_gamma_r0)
-    kind = kinds.kind_of(*model._values())
-    if kind is not Kind.FLOAT:
-        return _exactly(model, kind, _exact_gamma_r0)
+        bits = mpmath.libmp.dps_to_prec(_checked_digits(digits))
+        return _exactly(model, _Wanted(Kind.MPMATH, bits, mpmath.mp), _exact_gamma_r0)
+    if (wanted := _Wanted.by(model)).kind is not Kind.FLOAT:
+        return _exactly(model, wanted, _exact_gamma_r0)
     return kinds.compute(_float_gamma_r0, model.gamma_p, model.noise_variance, *model.spikes)
 
 
@@ -113,7 +136,8 @@ def gamma_r0_bracket(
     bits = math.ceil(_checked_digits(digits) * math.log2(10)) + _GUARD_BITS
     exact = _exact_model(*model._values(), bits=bits)
     root = exact.gamma_r0(bits)
-    return exact.rate(root.lower), exact.rate(root.upper)
+    lower, upper = (Fraction(int(r.p), int(r.q)) for r in map(exact.rate, (root.lower, root.upper)))
+    return lower, upper
 
 
 def pa_regions(spikes: Value, gamma_p: Value, noise_variance: Value = 1) -> list[Region]:
@@ -141,12 +165,12 @@ def pa_regions(spikes: Value, gamma_p: Value, noise_variance: Value = 1) -> list
     1.0007 3.2500 under
     """
     model = _single(_identifiable(spikes, gamma_p, noise_variance), "pa_regions")
-    kind = kinds.kind_of(*model._values())
-    bits = _bits(kind)
+    wanted = _Wanted.by(model)
+    bits = wanted.bits + _GUARD_BITS
     exact = _exact_model(*model._values(), bits=bits)
-    regions, lower = [], _number(sympy.S.Zero, exact.limit, kind, True)
+    regions, lower = [], wanted._replace(algebraic=False).number(exact.limit, lambda s: 0 * s)
     for end, outcome in exact.regions(bits):
-        upper = _number(root_ratio**2 - exact.gamma_p, end, kind, _is_rational(model))
+        upper = wanted.number(end, exact.rate)
         regions.append(Region(lower, upper, outcome))
         lower = upper
     return regions
@@ -172,11 +196,7 @@ def critical_gamma_p(spikes: Value, noise_variance: Value = 1) -> Value:
     101/117
     """
     model = _with_spikes(SpikedModel(spikes, 1, 0, noise_variance))
-    return kinds.compute(
-        lambda noise, *spikes: _balance(spikes[-1] / noise, noise, *spikes[:-1]),
-        model.noise_variance,
-        *model.spikes,
-    )
+    return model._compute(_critical_gamma_p)
 
 
 def critical_spike(gamma_p: Value, noise_variance: Value = 1, *, stronger: Value = ()) -> Value:
@@ -201,13 +221,10 @@ def critical_spike(gamma_p: Value, noise_variance: Value = 1, *, stronger: Value
     >>> round(spike, 6), round(critical_gamma_p([spike]), 12)
     (0.931104, 0.75)
     """
-    model = SpikedModel(kinds.descending_spikes(stronger, "stronger"), gamma_p, 0, noise_variance)
+    model = SpikedModel(descending_spikes(stronger, "stronger"), gamma_p, 0, noise_variance)
     _require_identifiable(model)
-    kind = kinds.kind_of(*model._values())
-    if kind is not Kind.FLOAT:
-        return _exactly(
-            model, kind, lambda m, bits: (m.noise_variance * root_ratio, m.critical_root(bits))
-        )
+    if (wanted := _Wanted.by(model)).kind is not Kind.FLOAT:
+        return _exactly(model, wanted, _exact_critical_spike)
     return kinds.compute(_float_critical_spike, model.gamma_p, model.noise_variance, *model.spikes)
 
 
@@ -222,6 +239,16 @@ def _balance(s: Value, noise_variance: Value, *stronger: Value) -> Value:
     point = {"gamma_p": s**2, "gamma_r": 0, "noise_variance": noise_variance}
     total = evaluate(spectrum.edge_eigenvalue, **point) + sum(
         evaluate(spectrum.spike_eigenvalue, spike=spike, **point) for spike in stronger
+    )
+    return evaluate(pa.balancing_gamma_p, root_ratio=s, eigenvalue_sum=total, **point)
+
+
+def _critical_gamma_p(at: Point) -> Value:
+    s = at.spikes[at.spikes.count] / at.noise_variance
+    point = {"gamma_p": s**2, "gamma_r": 0, "noise_variance": at.noise_variance}
+    # At the threshold the weakest spike's eigenvalue is the edge, so no spike is set apart.
+    total = at.spikes.total(
+        lambda spike: evaluate(spectrum.spike_eigenvalue, spike=spike, **point), at.spikes.count
     )
     return evaluate(pa.balancing_gamma_p, root_ratio=s, eigenvalue_sum=total, **point)
 
@@ -256,32 +283,23 @@ def _float_critical_spike(gamma_p: Value, noise_variance: Value, *stronger: Valu
     )
 
 
-def _exact_gamma_r0(model: ExactModel, bits: int) -> tuple[sympy.Expr, Root]:
-    return root_ratio**2 - model.gamma_p, model.gamma_r0(bits)
+def _exact_gamma_r0(model: ExactModel, bits: int) -> tuple[Root, Callable]:
+    return model.gamma_r0(bits), model.rate
+
+
+def _exact_critical_spike(model: ExactModel, bits: int) -> tuple[Root, Callable]:
+    return model.critical_root(bits), lambda s: model.noise_variance * s
 
 
 def _exactly(
-    model: SpikedModel, kind: Kind, solve: Callable[[ExactModel, int], tuple[sympy.Expr, Root]]
+    model: SpikedModel, wanted: _Wanted, solve: Callable[[ExactModel, int], tuple]
 ) -> Value:
-    """Solve each model of an array for a root s, and return an expression of s there."""
-    bits, algebraic = _bits(kind), _is_rational(model)
+    """Solve each model of an array for a root s, and return a function of s there."""
+    bits = wanted.bits + _GUARD_BITS
     return kinds.each(
-        lambda *values: _number(*solve(_exact_model(*values, bits=bits), bits), kind, algebraic),
+        lambda *values: wanted.number(*solve(_exact_model(*values, bits=bits), bits)),
         *model._values(),
     )
-
-
-def _number(expression: sympy.Expr, root: Root, kind: Kind, algebraic: bool) -> Value:
-    if kind is Kind.SYMPY and algebraic:
-        return expression.xreplace({root_ratio: root.exact()})
-    value = expression.subs(root_ratio, sympy.Rational((root.lower + root.upper) / 2))
-    if kind is Kind.MPMATH:
-        return mpmath.mpf(value.p) / value.q
-    return value.evalf() if kind is Kind.SYMPY else float(value)
-
-
-def _bits(kind: Kind) -> int:
-    return (mpmath.mp.prec if kind is Kind.MPMATH else 53) + _GUARD_BITS
 
 
 def _exact_model(gamma_p: Value, _: Value, noise: Value, *spikes: Value, bits: int) -> ExactModel:
@@ -291,7 +309,11 @@ def _exact_model(gamma_p: Value, _: Value, noise: Value, *spikes: Value, bits: i
         rational("noise_variance", noise, bits),
     )
     # A spike can pass the test in floats and still be at the threshold exactly.
-    _require_identifiable(SpikedModel(model.spikes, model.gamma_p, 0, model.noise_variance))
+    if model.spikes and model.rate(model.limit.upper) <= 0:
+        weakest, gamma_p, noise = map(
+            as_sympy, (model.spikes[-1], model.gamma_p, model.noise_variance)
+        )
+        _require_identifiable(SpikedModel([weakest], gamma_p, 0, noise))
     return model
 
 
@@ -301,7 +323,7 @@ def _is_rational(model: SpikedModel) -> bool:
 
 
 def _checked_digits(digits: int) -> int:
-    return int(kinds.whole("digits", digits, 1))
+    return within_limit("digits", int(kinds.whole("digits", digits, 1)))
 
 
 def _single(model: SpikedModel, function: str) -> SpikedModel:
@@ -311,7 +333,7 @@ def _single(model: SpikedModel, function: str) -> SpikedModel:
 
 
 def _with_spikes(model: SpikedModel) -> SpikedModel:
-    if not model.spikes:
+    if model.dimension == 0:
         raise ValueError("spikes must hold at least one spike")
     return model
 
@@ -323,6 +345,8 @@ def _identifiable(spikes: Value, gamma_p: Value, noise_variance: Value) -> Spike
 
 
 def _require_identifiable(model: SpikedModel) -> None:
+    if kinds.has_symbols(model.dimension):
+        raise TypeError("the number of spikes must be a number to find a root")
     if not model.spikes:
         return
     for visible, spike, threshold in np.broadcast(

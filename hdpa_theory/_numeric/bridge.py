@@ -2,15 +2,17 @@
 
 from collections.abc import Callable
 from functools import cache
+from types import FunctionType
+from typing import Any
 
-import mpmath
 import numpy as np
 import sympy
+from sympy.printing.pycode import MpmathPrinter
 
+from .._symbolic import precision
 from .._symbolic.closed_form import ClosedForm
-from .._symbolic.notation import LevelSum
 from .._symbolic.symbols import BY_NAME
-from .kinds import Kind, Value, convert, each, kind_of
+from .kinds import Kind, Value, as_floats, convert, each, kind_of
 
 _CUBE = sympy.Function("cube")
 _SERIES_RANGE = 0.25
@@ -28,32 +30,65 @@ def _atan_remainder_numpy(u: np.ndarray) -> np.ndarray:
     return np.where(small, series, (far - np.arctan(far)) / (far * far * far))
 
 
-def _atan_remainder_mpmath(u: mpmath.mpf) -> mpmath.mpf:
+def _atan_remainder_mpmath(u: Value) -> Value:
+    mp = precision.context()
     if not u:
-        return mpmath.mpf(1) / 3
-    with mpmath.extraprec(max(0, -2 * mpmath.mag(u)) + 10):
-        return (u - mpmath.atan(u)) / u**3
+        return mp.mpf(1) / 3
+    with mp.extraprec(max(0, -2 * mp.mag(u)) + 10):
+        return (u - mp.atan(u)) / u**3
 
 
-_MODULES = {
-    Kind.FLOAT: [{"AtanRemainder": _atan_remainder_numpy, "cube": lambda u: u * u * u}, "numpy"],
-    Kind.MPMATH: [{"AtanRemainder": _atan_remainder_mpmath}, "mpmath"],
-}
+def _level_sum(terms: np.ndarray) -> np.ndarray:
+    return np.add.reduce(terms, -1, keepdims=True)
+
+
+_NUMPY = {"AtanRemainder": _atan_remainder_numpy, "cube": lambda u: u * u * u}
+_MPMATH = {"AtanRemainder": _atan_remainder_mpmath}
+_BOTH = {"LevelSum": _level_sum}
+
+
+def _with_cubes(expression: sympy.Basic) -> sympy.Basic:
+    """NumPy's general power is ten times slower than two products."""
+    return expression.replace(
+        lambda e: e.is_Pow and abs(e.exp) == 3, lambda e: _CUBE(e.base) ** (e.exp / 3)
+    )
 
 
 @cache
-def _lambdified(expression: sympy.Basic, names: tuple[str, ...], kind: Kind) -> Callable:
+def _compiled(expression: sympy.Basic, names: tuple[str, ...], kind: Kind) -> Any:
     missing = {symbol.name for symbol in expression.free_symbols} - set(names)
     if missing:
         raise TypeError(f"no value for {', '.join(sorted(missing))}")
     symbols = [BY_NAME[name] for name in names]
-    if kind is Kind.FLOAT:  # NumPy's general power is ten times slower than two products.
-        expression = expression.replace(
-            lambda e: e.is_Pow and abs(e.exp) == 3, lambda e: _CUBE(e.base) ** (e.exp / 3)
-        )
     # Common subexpressions would be lifted out of the branch that guards them.
-    shared = not expression.has(sympy.Piecewise)
-    return sympy.lambdify(symbols, expression, _MODULES[kind], cse=shared, docstring_limit=0)
+    options: dict[str, Any] = {"cse": not expression.has(sympy.Piecewise), "docstring_limit": 0}
+    if kind is Kind.FLOAT:
+        expression, modules = _with_cubes(expression), [_NUMPY | _BOTH, "numpy"]
+    else:
+        modules = [_MPMATH | _BOTH, "mpmath"]
+        settings = {"fully_qualified_modules": False, "allow_unknown_functions": True}
+        options["printer"] = MpmathPrinter(settings)
+    body = list(expression) if isinstance(expression, sympy.Tuple) else expression
+    return sympy.lambdify(symbols, body, modules, **options)
+
+
+def _lambdified(expression: sympy.Basic, names: tuple[str, ...], kind: Kind) -> Callable:
+    function = _compiled(expression, names, kind)
+    if kind is Kind.FLOAT:
+        return function
+    # lambdify binds mpmath's global context. Bind this thread's instead.
+    mp, used = precision.context(), function.__code__.co_names
+    private = {name: getattr(mp, name) for name in used if hasattr(mp, name)}
+    private |= {name: np.frompyfunc(private[name], 1, 1) for name in {"log", "sqrt"} & set(used)}
+    known = {name: function.__globals__[name] for name in used if name in function.__globals__}
+    return FunctionType(function.__code__, known | private)
+
+
+@cache
+def as_quotient(expression: sympy.Expr, names: tuple[str, ...]) -> Callable:
+    """A rational formula's numerator and denominator, for numbers that only add and multiply."""
+    symbols = [BY_NAME[name] for name in names]
+    return sympy.lambdify(symbols, expression.as_numer_denom(), [{}], docstring_limit=0)
 
 
 @cache
@@ -81,15 +116,15 @@ def _in_numpy(expression: sympy.Basic, names: tuple[str, ...], arrays: list[Valu
 
 
 def _in_mpmath(expression: sympy.Basic, names: tuple[str, ...], values: list[Value]) -> Value:
-    function = _lambdified(expression, names, Kind.MPMATH)
+    function, mp = _lambdified(expression, names, Kind.MPMATH), precision.context()
 
     def at(*point: Value) -> Value:
         try:
             value = function(*point)
         except ZeroDivisionError:
-            place = ", ".join(f"{n} = {mpmath.nstr(v)}" for n, v in zip(names, point, strict=True))
+            place = ", ".join(f"{n} = {mp.nstr(v)}" for n, v in zip(names, point, strict=True))
             raise ValueError(f"the formula has a pole at {place}") from None
-        return value if isinstance(value, bool) else mpmath.mpmathify(value)
+        return value if isinstance(value, bool) else mp.convert(value)
 
     return each(at, *(convert(value, Kind.MPMATH) for value in values))
 
@@ -98,14 +133,8 @@ def _beyond_float_range(
     expression: sympy.Basic, names: tuple[str, ...], arrays: list[Value]
 ) -> np.ndarray:
     """Redo in mpmath, whose exponents are unbounded, what overflowed or underflowed on the way."""
-    with mpmath.workprec(128):
-        exact = _in_mpmath(expression, names, arrays)
-    boolean = isinstance(expression, sympy.Rel)
-    with np.errstate(all="ignore"):
-        result = np.asarray(exact).astype(bool if boolean else np.result_type(float, *arrays))
-    if not np.isfinite(result).all():
-        raise ValueError("the result is too large for a float; pass mpmath numbers instead")
-    return result
+    with precision.working(128):
+        return as_floats(_in_mpmath(expression, names, arrays))
 
 
 def evaluate(formula: ClosedForm | sympy.Basic, **values: Value) -> Value:
@@ -135,32 +164,15 @@ def evaluate_split(formula: ClosedForm | sympy.Basic, **values: Value) -> tuple[
     if kind_of(*values.values()) is not Kind.FLOAT:
         value = evaluate(formula, **values)
         return value, 0 * value
-    with mpmath.workprec(160):
+    with precision.working(160):
         exact = evaluate(formula, **{k: convert(v, Kind.MPMATH) for k, v in values.items()})
         rounded = np.asarray(each(float, exact), dtype=float)
         return rounded, np.asarray(each(lambda a, b: float(a - b), exact, rounded), dtype=float)
 
 
-_SUMS = {"LevelSum": lambda terms: np.add.reduce(terms, -1, keepdims=True)}
-
-
-@cache
-def _summing(formulas: tuple[sympy.Expr, ...], names: tuple[str, ...]) -> Callable:
-    symbols = [BY_NAME[name] for name in ("level", "rate", *names)]
-    functions = _SUMS | {"cube": lambda u: u * u * u, "sqrt": np.sqrt, "log": np.log}
-    cubed = [
-        formula.replace(
-            lambda e: e.is_Pow and abs(e.exp) == 3, lambda e: _CUBE(e.base) ** (e.exp / 3)
-        )
-        for formula in formulas
-    ]
-    assert all(formula.has(LevelSum) for formula in formulas)
-    return sympy.lambdify(symbols, cubed, [functions], cse=True, docstring_limit=0)
-
-
-def over_levels(
-    formulas: tuple[sympy.Expr, ...], levels: np.ndarray, rates: np.ndarray, **values: Value
-) -> list[Value]:
-    """Formulas that hold sums over the last axis of `levels` and `rates`."""
+def over_levels(formulas: sympy.Tuple, levels: Value, rates: Value, **values: Value) -> list[Value]:
+    """Formulas with sums over the last axis of `levels` and `rates`, in floats or in mpmath."""
+    kind = Kind.MPMATH if levels.dtype == object else Kind.FLOAT
+    function = _lambdified(formulas, ("level", "rate", *values), kind)
     arrays = (np.asarray(value)[..., None] for value in values.values())
-    return [value[..., 0] for value in _summing(formulas, tuple(values))(levels, rates, *arrays)]
+    return [value[..., 0][()] for value in function(levels, rates, *arrays)]

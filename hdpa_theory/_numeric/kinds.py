@@ -7,11 +7,20 @@ from fractions import Fraction
 from numbers import Number
 from typing import Any
 
-import mpmath
 import numpy as np
 import sympy
+from mpmath import libmp
+
+from .._symbolic import precision
 
 Value = Any  # A Python, mpmath or SymPy number, a SymPy expression, or an array of those.
+_MOST_SPREAD = 4096  # In bits; past the range of floats.
+TRUE, UNDEFINED = sympy.true, sympy.nan
+
+
+class TooLargeError(ValueError):
+    def __str__(self) -> str:
+        return "the result is too large for a float; pass mpmath numbers instead"
 
 
 class Kind(IntEnum):
@@ -49,26 +58,106 @@ def convert(value: Value, kind: Kind) -> Value:
 
 
 def _to_mpmath(value: Value) -> Value:
-    return mpmath.mpmathify(value.item() if isinstance(value, np.generic) else value)
+    mp = precision.context()
+    if isinstance(value, sympy.Expr):
+        return mp.convert(value._to_mpmath(mp.prec))
+    if isinstance(value, Fraction):
+        return mp.mpf(value.numerator) / value.denominator
+    if hasattr(value, "func") and hasattr(value, "context"):  # A constant, such as mpmath.pi.
+        return mp.make_mpf(value.func(mp.prec, "n"))
+    return mp.convert(value.item() if isinstance(value, np.generic) else value)
 
 
 def _to_sympy(value: Value) -> Value:
     return sympy.sympify(value, strict=True)
 
 
+def owner_of(*values: Value) -> Any:
+    """The most precise mpmath context among the values. It sets the precision of a result."""
+    items = (item for value in values for item in np.ravel(value) if hasattr(item, "context"))
+    return max({item.context for item in items}, key=lambda context: context.prec)
+
+
+def spare_bits(*values: Value) -> int:
+    """The bits that a difference may cancel, as they grow with the values' distance from 1."""
+    with precision.working(53) as mp:
+        items = (item for value in values for item in np.ravel(convert(value, Kind.MPMATH)))
+        sizes = [abs(mp.mag(item)) for item in items if item and mp.isfinite(item)]
+    return 3 * min(max(sizes, default=0), _MOST_SPREAD)
+
+
 def compute(function: Callable[..., Value], *values: Value) -> Value:
     """Run a computation on values of one kind, and return that kind."""
     kind = kind_of(*values)
     if kind is Kind.MPMATH:
+        owner = owner_of(*values)
+        bits = owner.prec
         # Twice the digits, so that one total cancellation still leaves the working precision.
-        with mpmath.extraprec(mpmath.mp.prec + 64):
+        with precision.working(2 * bits + 64):
             result = function(*(convert(value, kind) for value in values))
-        result = each(lambda number: +number if hasattr(number, "context") else number, result)
+        result = each(
+            lambda v: precision.handed_over(v, owner, bits) if hasattr(v, "context") else v, result
+        )
     else:
         result = function(*(convert(value, kind) for value in values))
     if isinstance(result, np.ndarray | np.generic) and result.ndim == 0:
         return result.item()
     return result
+
+
+def with_spare_digits(function: Callable[..., Value], *values: Value) -> Value:
+    """Run a computation in mpmath, with more digits the more extreme the values are."""
+    base = precision.context().prec if kind_of(*values) is Kind.MPMATH else 128
+    with precision.working(base + spare_bits(*values)):
+        return function(*(convert(value, Kind.MPMATH) for value in values))
+
+
+def compute_at_any_size(function: Callable[..., Value], *values: Value) -> Value:
+    """As `compute`, for a function that cancels, overflows or gives up at extreme values."""
+
+    def run(*values: Value) -> Value:
+        kind = kind_of(*values)
+        if kind is not Kind.FLOAT:
+            return function(*values) if kind is Kind.SYMPY else with_spare_digits(function, *values)
+        try:
+            with np.errstate(all="raise"):
+                return function(*values)
+        except FloatingPointError:
+            return as_floats(with_spare_digits(function, *values))
+
+    return compute(run, *values)
+
+
+def as_floats(result: Value) -> np.ndarray:
+    """mpmath's results as floats, complex numbers or truth values."""
+    plain = np.array(np.asarray(result).tolist())
+    if plain.dtype != object:
+        return plain
+    with np.errstate(all="ignore"):
+        plain = plain.astype(complex if any(hasattr(v, "_mpc_") for v in plain.flat) else float)
+    if not np.isfinite(plain).all():
+        raise TooLargeError
+    return plain
+
+
+def _is_mpmath(array: Value) -> bool:
+    return np.asarray(array).dtype == object
+
+
+def epsilon(array: Value) -> Value:
+    """The relative spacing of the numbers in a float or mpmath array."""
+    return +precision.context().eps if _is_mpmath(array) else np.finfo(float).eps
+
+
+def precision_of(array: Value) -> int:
+    return int(precision.context().prec) if _is_mpmath(array) else 53
+
+
+def parts(z: Value) -> tuple[Value, Value]:
+    """The real and imaginary parts, which NumPy does not take of mpmath numbers."""
+    if _is_mpmath(z):
+        return each(lambda v: v.real, z), each(lambda v: v.imag, z)
+    return z.real, z.imag
 
 
 def as_value(name: str, value: object, *, complex_allowed: bool = False) -> Value:
@@ -145,16 +234,31 @@ def broadcastable(**values: Value) -> None:
         raise ValueError(f"these shapes do not broadcast together: {listed}") from None
 
 
-def descending_spikes(spikes: Value, name: str = "spikes") -> tuple[Value, ...]:
-    """Checked spikes, largest first. Symbols that cannot be ordered keep the order given."""
-    if isinstance(spikes, str) or not np.iterable(spikes):
-        spikes = [spikes]
-    values = [positive(name, spike) for spike in spikes]
-    broadcastable(**{f"{name}[{index}]": value for index, value in enumerate(values)})
-    try:
-        if any(isinstance(value, np.ndarray) for value in values):
-            return tuple(np.sort(np.broadcast_arrays(*values), axis=0)[::-1])
-        kind = kind_of(*values)
-        return tuple(sorted(values, key=lambda value: convert(value, kind), reverse=True))
-    except TypeError:
-        return tuple(values)
+def has_symbols(*values: Value) -> bool:
+    exact = (value for value in values if kind_of(value) is Kind.SYMPY)
+    return any(getattr(item, "free_symbols", None) for value in exact for item in np.ravel(value))
+
+
+def is_zero(value: Value) -> bool:
+    return bool(value.is_zero if isinstance(value, sympy.Expr) else value == 0)
+
+
+def comparable(number: Value) -> Value:
+    """The number in a form that compares exactly with those of the other kinds."""
+    if isinstance(number, sympy.Expr):
+        return Fraction(sympy.Rational(number if number.is_Number else number.evalf(100)))
+    if hasattr(number, "_mpf_"):
+        return Fraction(*map(int, libmp.to_rational(number._mpf_)))
+    return number
+
+
+def half(like: Value) -> Value:
+    return convert(Fraction(1, 2), kind_of(like))
+
+
+def choose(condition: Value, chosen: Value, otherwise: Value) -> Value:
+    if kind_of(condition, chosen, otherwise) is not Kind.SYMPY:
+        return np.where(condition, chosen, otherwise)
+    return each(
+        lambda case, a, b: sympy.Piecewise((a, case), (b, True)), condition, chosen, otherwise
+    )

@@ -1,37 +1,59 @@
 """The spike map of noise with several levels, and what follows from it."""
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cache, cached_property
 
 import numpy as np
 import sympy
 
 from .._symbolic import noise
 from .bridge import over_levels
-from .kinds import Value
+from .kinds import Value, epsilon
 
 _STEP_LIMIT = 200
+
+
+@cache
+def _derivatives(*orders: int) -> sympy.Tuple:
+    return sympy.Tuple(*map(noise.spike_map_derivative, orders))
 
 
 class Levels:
     """Noise whose eigenvalues are `levels`, each on `rates` columns per observation.
 
-    Both have the levels along their last axis. Arguments broadcast against the other axes.
+    Both are float or mpmath arrays, with the levels along their last axis. Arguments broadcast
+    against the other axes.
     Nothing is checked: levels and rates are non-negative, and some level with a rate is positive.
     An α is a population eigenvalue in the units of the levels.
     """
 
     def __init__(self, levels: Value, rates: Value) -> None:
-        self.rates = np.asarray(rates, dtype=float)
+        levels, self.rates = np.asarray(levels), np.asarray(rates)
+        if self.rates.dtype != object:
+            self.rates = self.rates.astype(float, copy=False)
         # A level without columns must not bound the noise.
-        self.levels = np.where(self.rates > 0, levels, 0.0)
+        self.levels = np.where(self.rates > 0, levels, 0 * self.rates)
+
+    def select(self, cells: Value) -> "Levels":
+        """Some of the noises along the first axis, if there is one."""
+        return self if self.rates.ndim == 1 else Levels(self.levels[cells], self.rates[cells])
+
+    def each(self, formulas: sympy.Tuple, **values: Value) -> list[Value]:
+        return over_levels(formulas, self.levels, self.rates, **values)
 
     def __call__(self, formula: sympy.Expr, **values: Value) -> Value:
-        return over_levels((formula,), self.levels, self.rates, **values)[0]
+        return self.each(sympy.Tuple(formula), **values)[0]
 
     def derivatives(self, alpha: Value, *orders: int) -> list[Value]:
         """ψ and its derivatives."""
-        formulas = tuple(map(noise.spike_map_derivative, orders))
-        return over_levels(formulas, self.levels, self.rates, alpha=alpha)
+        return self.each(_derivatives(*orders), alpha=alpha)
+
+    def visible(self, alpha: Value) -> Value:
+        return alpha > self.critical
+
+    def at(self, alpha: Value, function: Callable[[Value], Value]) -> Value:
+        """A function at α if that is visible, and otherwise at α*."""
+        return function(np.maximum(alpha, self.critical))
 
     @cached_property
     def critical(self) -> Value:
@@ -41,12 +63,12 @@ class Levels:
         strongest level alone would put it.
         """
         alpha = (self.levels * (1 + self.rates**0.5)).max(axis=-1)
-        top = self.levels.max(axis=-1)
+        top, eps = self.levels.max(axis=-1), epsilon(self.rates)
         for _ in range(_STEP_LIMIT):
             slope, curvature = self.derivatives(alpha, 1, 2)
             step = 2 * (1 - slope) * ((1 - slope) ** 0.5 - 1) / curvature
             alpha = alpha + step
-            if (step <= 1e-8 * (alpha - top) + 1e-15 * alpha).all():
+            if np.all(step <= eps**0.5 * (alpha - top) + 4 * eps * alpha):
                 return alpha
         raise ArithmeticError("the threshold of the noise was not found")
 

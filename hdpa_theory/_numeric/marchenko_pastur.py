@@ -1,17 +1,17 @@
 """The Marchenko-Pastur law, with the interface of a frozen scipy.stats distribution."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property, partial
 
 import numpy as np
 import sympy
 
-from .._symbolic import cited, law
-from .._symbolic.functions import MarchenkoPasturQuantile
+from .._symbolic import functions, law
+from .._symbolic.functions import MarchenkoPasturQuantile as MarchenkoPasturQuantile
 from .._symbolic.symbols import noise_variance
-from . import kinds, tails
-from .bridge import evaluate, evaluate_split
+from . import kinds, noise_spectrum, spectrum_law, white_law
+from .bridge import evaluate
 from .kinds import Kind, Value
 
 
@@ -28,6 +28,9 @@ class MarchenkoPastur:
         Columns per row. Above 1 the law has an atom of mass 1 − 1/ratio at 0.
     scale : positive number, default 1
         The noise variance σ².
+    spectrum : mapping or array, optional
+        The noise's eigenvalues over σ²: levels with weights that sum to 1, or an array of levels.
+        By default the noise is white.
 
     Examples
     --------
@@ -37,6 +40,10 @@ class MarchenkoPastur:
     ((0.0, 9.0), (1.0, 9.0), 0.75)
     >>> round(law.cdf(law.ppf(0.9)), 12)
     0.9
+    >>> for lower, upper in MarchenkoPastur(1 / 16, spectrum={0.5: 0.5, 1.5: 0.5}).intervals:
+    ...     print(f"{lower:.4f} {upper:.4f}")
+    0.3212 0.6620
+    1.0428 2.0990
     >>> import sympy
     >>> sympy.expand(MarchenkoPastur(sympy.Symbol("y", positive=True)).moment(3))
     y**2 + 3*y + 1
@@ -44,67 +51,68 @@ class MarchenkoPastur:
 
     ratio: Value
     scale: Value = 1
+    _: KW_ONLY
+    spectrum: Value = None
 
     def __post_init__(self) -> None:
         for name in ("ratio", "scale"):
             object.__setattr__(self, name, kinds.positive(name, getattr(self, name)))
         kinds.broadcastable(ratio=self.ratio, scale=self.scale)
+        checked = noise_spectrum.checked_spectrum(self.spectrum, "spectrum")
+        object.__setattr__(self, "spectrum", checked)
 
     def pdf(self, x: Value) -> Value:
         """The density of the continuous part; the atom is not in it."""
-        return self._at("x", _point(x), _density, _symbolic_density)
+        return self._at("density", "x", _point(x))
 
     def cdf(self, x: Value) -> Value:
         """The probability of a value at most x, the atom included."""
-        return self._at("x", _point(x), partial(_probability, upper=False), _symbolic_cdf)
+        return self._at("probability", "x", _point(x), upper=False)
 
     def sf(self, x: Value) -> Value:
         """The probability of a value above x, accurate far into the upper tail."""
-        numeric = partial(_probability, upper=True)
-        return self._at("x", _point(x), numeric, lambda *point: 1 - _symbolic_cdf(*point))
+        return self._at("probability", "x", _point(x), upper=True)
 
     def ppf(self, q: Value) -> Value:
-        """The quantile: the inverse of `cdf`."""
-        numeric = partial(_quantile, upper=False)
-        return self._at("q", kinds.probability("q", q), numeric, _symbolic_quantile)
+        """The quantile: the least point at which `cdf` reaches q."""
+        return self._at("quantile", "q", kinds.probability("q", q), upper=False)
 
     def isf(self, q: Value) -> Value:
         """The inverse of `sf`, accurate far into the upper tail."""
-        return self._at(
-            "q",
-            kinds.probability("q", q),
-            partial(_quantile, upper=True),
-            lambda q, ratio, scale: _symbolic_quantile(1 - q, ratio, scale),
-        )
+        return self._at("quantile", "q", kinds.probability("q", q), upper=True)
 
     def rvs(self, size: Value = None, random_state: Value = None) -> Value:
         """Random floats. As in scipy.stats, `random_state` is a seed or a generator."""
-        try:
-            ratio, scale = np.asarray(self.ratio, float), np.asarray(self.scale, float)
-        except TypeError:
-            raise TypeError("rvs needs numbers for ratio and scale, not symbols") from None
+        if kinds.has_symbols(*self._values):
+            raise TypeError("rvs needs numbers for ratio and scale, not symbols")
+        ratio, scale, levels, weights = (np.asarray(value, float) for value in self._values)
         if not isinstance(random_state, np.random.RandomState):
             random_state = np.random.default_rng(random_state)
         shape = np.broadcast_shapes(ratio.shape, scale.shape) if size is None else size
-        return MarchenkoPastur(ratio, scale).ppf(random_state.random(shape))
+        rough = MarchenkoPastur(ratio, scale, spectrum=np.column_stack([levels, weights]))
+        return rough.ppf(random_state.random(shape))
 
     def moment(self, order: Value) -> Value:
-        """The raw moment of a whole order; for a symbolic order from 1, a SymPy sum."""
-        if isinstance(order, sympy.Expr) and order.free_symbols:
+        """The raw moment of a whole order; in white noise, a SymPy sum for a symbolic order."""
+        if kinds.has_symbols(order) and self._is_white:
             return self._formula(noise_variance**order * law.moment(order=order))
         index = kinds.whole("order", order, 0)
         if index.ndim:
             return np.array([self.moment(k) for k in order])
         k = int(index)
+        if k and not self._is_white:
+            return self._compute(partial(spectrum_law.moment, k), order)
         polynomial = law.moment(order=k).doit() if k else sympy.S.One
         return self._formula(noise_variance**k * polynomial, order)
 
     def mean(self) -> Value:
-        """The mean, which is the scale."""
+        """The mean: the scale, times the mean level."""
         return self.moment(1)
 
     def var(self) -> Value:
         """The variance."""
+        if not self._is_white:
+            return self._compute(spectrum_law.variance)
         first, second = (law.moment(order=k).doit() for k in (1, 2))
         return self._formula(noise_variance**2 * sympy.expand(second - first**2))
 
@@ -112,52 +120,79 @@ class MarchenkoPastur:
         """The median of the whole law, which is 0 from ratio 2 on."""
         return self.ppf(sympy.S.Half if self._kind is Kind.SYMPY else 0.5)
 
+    @property
+    def intervals(self) -> list[tuple[Value, Value]]:
+        """Where the density is positive, as (lower, upper) pairs in rising order."""
+        if self._is_white:
+            return [self.edges()]
+        if np.ndim(self.ratio) or np.ndim(self.scale):
+            raise ValueError("intervals takes one law at a time, as their number varies")
+        ends = self._compute(spectrum_law.ends).tolist()
+        return list(zip(ends[::2], ends[1::2], strict=True))
+
     def edges(self) -> tuple[Value, Value]:
-        """The ends of the bulk, the continuous part."""
+        """The outer ends of the bulk, the continuous part."""
+        if not self._is_white:
+            lower, upper = (self._compute(partial(spectrum_law.end, i)) for i in (0, -1))
+            return lower, upper
         lower, upper = (noise_variance * edge() for edge in (law.lower_edge, law.upper_edge))
         return self._formula(lower), self._formula(upper)
 
     def support(self) -> tuple[Value, Value]:
         """The ends of the whole law: from 0 if there is an atom."""
-        lower = sympy.Piecewise(
-            (0, law.atom().args[0].cond.negated), (noise_variance * law.lower_edge(), True)
-        )
-        return self._formula(lower), self.edges()[1]
+        lower, upper = self.edges()
+        silent = any(map(kinds.is_zero, self._values[2]))
+        atom = silent or self._formula(law.atom().args[0].cond.negated)
+        return kinds.compute(lambda lower: kinds.choose(atom, 0 * lower, lower), lower), upper
 
     def stieltjes(self, z: Value) -> Value:
         """The mean of 1/(x − z), for a complex z or a real z off the support."""
         z = kinds.as_value("z", z, complex_allowed=True)
-        return self._at("z", z, _stieltjes, _scaled_stieltjes)
+        if kinds.kind_of(z) is not Kind.SYMPY and not np.all(abs(z) < np.inf):
+            raise ValueError("z must be finite")
+        return self._at("stieltjes", "z", z)
+
+    @cached_property
+    def _values(self) -> tuple[Value, ...]:
+        return (self.ratio, self.scale, *noise_spectrum.as_arrays(self.spectrum))
 
     @property
     def _kind(self) -> Kind:
-        return kinds.kind_of(self.ratio, self.scale)
+        return kinds.kind_of(*self._values)
+
+    @property
+    def _is_white(self) -> bool:
+        return noise_spectrum.is_white(self.spectrum)
+
+    def _compute(self, function: Callable, *kind_setters: Value) -> Value:
+        return kinds.compute(lambda *values: function(*values[:4]), *self._values, *kind_setters)
 
     def _formula(self, expression: sympy.Expr, *kind_setters: Value) -> Value:
-        return kinds.compute(
+        return self._compute(
             lambda ratio, scale, *_: evaluate(expression, ratio=ratio, noise_variance=scale),
-            self.ratio,
-            self.scale,
             *kind_setters,
         )
 
-    def _at(self, name: str, point: Value, numeric: Callable, symbolic: Callable) -> Value:
+    def _at(self, quantity: str, name: str, point: Value, **options: bool) -> Value:
         kinds.broadcastable(**{name: point}, ratio=self.ratio, scale=self.scale)
-        values = (point, self.ratio, self.scale)
-        if kinds.kind_of(*values) is Kind.SYMPY:
-            return kinds.compute(partial(kinds.each, symbolic), *values)
-        return kinds.compute(partial(_on_flat_points, numeric), *values)
+        source = white_law if self._is_white else spectrum_law
+        return kinds.compute(partial(source.at, quantity, **options), point, *self._values)
 
     def _repr_latex_(self) -> str:
         if np.ndim(self.ratio) or np.ndim(self.scale):
             return rf"$\mathrm{{MP}}$ laws of shape {np.broadcast(self.ratio, self.scale).shape}"
-        ratio, scale, lower, upper = (
-            sympy.latex(v if self._kind is Kind.SYMPY else sympy.Float(v, 6))
-            for v in (self.ratio, self.scale, *self.edges())
-        )
+
+        def shown(value: Value) -> str:
+            return str(sympy.latex(value if self._kind is Kind.SYMPY else sympy.Float(value, 6)))
+
+        if self._is_white or self._kind is not Kind.SYMPY:
+            pairs = (rf"\left[{shown(a)},\ {shown(b)}\right]" for a, b in self.intervals)
+            bulk = r"\text{ with bulk }" + r" \cup ".join(pairs)
+        else:
+            bulk = rf"\text{{ with {len(self.spectrum)} levels}}"
         return (
-            rf"$\mathrm{{MP}}\left(\gamma = {ratio},\ \sigma^2 = {scale}\right)"
-            rf"\text{{ with bulk }}\left[{lower},\ {upper}\right]$"
+            rf"$\mathrm{{MP}}\left(\gamma = {shown(self.ratio)},\ "
+            rf"\sigma^2 = {shown(self.scale)}\right){bulk}$"
         )
 
 
@@ -165,98 +200,17 @@ def _point(x: Value) -> Value:
     return kinds.require("x", x, "a real number", lambda v: v >= -np.inf)
 
 
-def _on_flat_points(function: Callable, point: Value, ratio: Value, scale: Value) -> Value:
-    """Call a function with a flat array of points, and a way to spread the law's constants."""
-    shape = np.broadcast_shapes(np.shape(point), np.shape(ratio), np.shape(scale))
+def _evaluator(method: Callable) -> Value:
+    def run(point: Value, ratio: Value, *table: Value) -> Value:
+        spectrum = list(zip(table[::2], table[1::2], strict=True))
+        return method(MarchenkoPastur(ratio, spectrum=spectrum or None), point)
 
-    def flat(constant: Value) -> Value:
-        return np.broadcast_to(constant, shape).ravel() if np.ndim(constant) else constant
-
-    points = np.broadcast_to(point, shape).ravel()
-    return function(points, np.asarray(ratio), np.asarray(scale), flat).reshape(shape)
+    return staticmethod(run)
 
 
-def _edge_distances(x: np.ndarray, ratio: Value, scale: Value, flat: Callable) -> list[np.ndarray]:
-    """x − a and b − x, or 0 outside. A rounded edge would cost a tail most of its digits."""
-    distances = []
-    for edge, sign in ((law.lower_edge, 1), (law.upper_edge, -1)):
-        rounded, error = evaluate_split(noise_variance * edge(), ratio=ratio, noise_variance=scale)
-        distance = sign * ((x - flat(rounded)) - flat(error))
-        distances.append(np.where(distance > 0, distance, 0 * flat(error)))
-    return distances
-
-
-def _density(x: np.ndarray, ratio: Value, scale: Value, flat: Callable) -> np.ndarray:
-    lower, upper = _edge_distances(x, ratio, scale, flat)
-    inside = (lower > 0) & (upper > 0)
-    ratio, scale = (np.broadcast_to(flat(value), x.shape) for value in (ratio, scale))
-    density = 0 * scale
-    if inside.any():
-        density[inside] = evaluate(
-            law.density_from_edges() / noise_variance,
-            **{"x": x[inside], "lower": lower[inside], "upper": upper[inside]},
-            **{"ratio": ratio[inside], "noise_variance": scale[inside]},
-        )
-    density[(x == 0) & (ratio == 1)] += np.inf
-    return density
-
-
-def _probability(
-    x: np.ndarray, ratio: Value, scale: Value, flat: Callable, *, upper: bool
-) -> np.ndarray:
-    from_lower, from_upper = _edge_distances(x, ratio, scale, flat)
-    below, above = tails.shares(from_lower, from_upper, flat(evaluate(law.shape, ratio=ratio)))
-    atom, mass = (flat(evaluate(form, ratio=ratio)) for form in (law.atom, law.bulk_mass))
-    zero = 0 * below
-    if upper:
-        return np.where(x < 0, zero + 1, above * mass)
-    return np.where(x < 0, zero, np.where(above == 0, zero + 1, below * mass + atom))
-
-
-def _quantile(
-    q: np.ndarray, ratio: Value, scale: Value, flat: Callable, *, upper: bool
-) -> np.ndarray:
-    mass = flat(evaluate(law.bulk_mass, ratio=ratio))
-    # Just above the atom the answer depends on more digits of its mass than a float holds.
-    rounded, error = map(flat, evaluate_split(law.bulk_mass if upper else law.atom, ratio=ratio))
-    past_atom = ((q - rounded) - error) * (-1 if upper else 1)
-    in_atom = (past_atom <= 0) & (flat(ratio) > 1)
-    below = np.where(in_atom, 0 * q, abs(past_atom) / mass)
-    constants = (evaluate(f, ratio=ratio) for f in (law.shape, law.lower_edge, law.upper_edge))
-    points = tails.quantile(below, (q if upper else 1 - q) / mass, *map(flat, constants))
-    return np.where(in_atom, 0 * points, points * flat(scale))
-
-
-def _scaled_stieltjes(z: Value, ratio: Value, scale: Value) -> Value:
-    return evaluate(law.stieltjes, z=z / scale, ratio=ratio) / scale
-
-
-def _stieltjes(z: np.ndarray, ratio: Value, scale: Value, flat: Callable) -> np.ndarray:
-    real, imaginary = (kinds.each(lambda v, part=p: getattr(v, part), z) for p in ("real", "imag"))
-    if not (abs(z) < np.inf).all():
-        raise ValueError("z must be finite")
-    lower, upper = _edge_distances(real.astype(scale.dtype), ratio, scale, flat)
-    on_support = (imaginary == 0) & (((lower > 0) & (upper > 0)) | ((z == 0) & (flat(ratio) >= 1)))
-    if on_support.any():
-        raise ValueError(f"z must lie off the support of the law, not at {z[on_support][0]}")
-    value: np.ndarray = _scaled_stieltjes(z + 0j, flat(ratio), flat(scale))
-    if z.dtype == object:
-        return np.where(imaginary == 0, kinds.each(lambda v: v.real, value), value)
-    return value if np.iscomplexobj(z) else value.real
-
-
-def _symbolic_density(x: sympy.Expr, ratio: sympy.Expr, scale: sympy.Expr) -> sympy.Expr:
-    lower, upper = (scale * edge(ratio=ratio) for edge in (law.lower_edge, law.upper_edge))
-    density = cited.density(x=x / scale, ratio=ratio) / scale
-    return sympy.Piecewise((density, (x > lower) & (x < upper)), (0, True))
-
-
-def _symbolic_cdf(x: sympy.Expr, ratio: sympy.Expr, scale: sympy.Expr) -> sympy.Expr:
-    return sympy.Piecewise((0, x < 0), (law.cdf(x=x / scale, ratio=ratio), True))
-
-
-def _symbolic_quantile(q: sympy.Expr, ratio: sympy.Expr, scale: sympy.Expr) -> sympy.Expr:
-    return scale * MarchenkoPasturQuantile(q, ratio)
-
-
-MarchenkoPasturQuantile._imp_ = staticmethod(lambda q, ratio: MarchenkoPastur(ratio).ppf(q))
+MarchenkoPasturQuantile._imp_ = _evaluator(MarchenkoPastur.ppf)
+functions.NoiseQuantile._imp_ = _evaluator(MarchenkoPastur.ppf)
+functions.NoiseDensity._imp_ = _evaluator(MarchenkoPastur.pdf)
+functions.NoiseDistribution._imp_ = _evaluator(MarchenkoPastur.cdf)
+functions.NoiseStieltjes._imp_ = _evaluator(MarchenkoPastur.stieltjes)
+functions.NoiseEdge._imp_ = _evaluator(lambda law, i: np.ravel(law.intervals)[int(i)])

@@ -2,69 +2,24 @@
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
-from functools import partial
-from itertools import accumulate
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import sympy
-from scipy import special
 
 from .._display import Grid, ShownAsGrid
-from .._symbolic import hdpa, pa, spectrum, symbols
-from .._symbolic.closed_form import ClosedForm
-from . import kinds, marchenko_pastur, tracy_widom  # noqa: F401 (it makes the quantile evaluable)
-from .bridge import evaluate
+from .._limits import within_limit
+from .._symbolic import assumed, hdpa, spectrum
+from .._symbolic.cases import own_cases
+from . import fluctuations, kinds, noise_spectrum, sampling, tables
 from .kinds import Kind, Value
-
-
-@dataclass(frozen=True)
-class _Point:
-    """A model's parameters in one kind of number."""
-
-    spikes: tuple[Value, ...]
-    parameters: dict[str, Value]
-    assume_visible: bool
-
-    def __call__(self, form: ClosedForm | sympy.Basic, **values: Value) -> Value:
-        return evaluate(form, **self.parameters, **values)
-
-    def component(self, j: int, signal: ClosedForm, noise: ClosedForm | sympy.Basic) -> Value:
-        if j > len(self.spikes):
-            return self(noise)
-        formula = signal().args[0].expr if self.assume_visible else signal
-        return self(formula, spike=self.spikes[j - 1])
-
-    def series(self, signal: ClosedForm, noise: ClosedForm) -> list[Value]:
-        """The limits for j = 1 to d + 1."""
-        return [self.component(j, signal, noise) for j in range(1, len(self.spikes) + 2)]
-
-    def eigenvalues(self) -> list[Value]:
-        return self.series(spectrum.eigenvalue_limit, spectrum.edge_eigenvalue)
-
-    def norms(self) -> list[Value]:
-        return self.series(spectrum.norm_limit, spectrum.noise_norm)
-
-    def phi(self, k: int) -> Value:
-        eigenvalues, taken = self.eigenvalues(), min(k, len(self.spikes))
-        sums = {"norm_sum": sum(self.norms()[:taken]), "eigenvalue_sum": sum(eigenvalues[:taken])}
-        if k == taken:
-            return self(pa.phi, tau=eigenvalues[k], **sums)
-        return self(pa.phi_in_noise, steps=k - taken, **sums)
-
-    def past_spikes(self, form: ClosedForm) -> Value:
-        return self(form, eigenvalue_sum=sum(self.eigenvalues()[:-1]))
-
-    def argmin_phi(self) -> np.ndarray:
-        eigenvalues = self.eigenvalues()
-        sums = (accumulate(values[:-1], initial=0) for values in (self.norms(), eigenvalues))
-        phis = [
-            self(pa.phi, norm_sum=norms, eigenvalue_sum=total, tau=tau)
-            for norms, total, tau in zip(*sums, eigenvalues, strict=True)
-        ]
-        # Where the gap is positive φ falls all the way to d, and its increments grow from there.
-        extra = np.maximum(np.ceil(np.asarray(self.past_spikes(pa.overshoot), dtype=float)), 1)
-        overestimates = np.asarray(self.past_spikes(pa.phi_gap) > 0, dtype=bool)
-        return np.where(overestimates, len(self.spikes) + extra, np.argmin(phis, axis=0))
+from .noise_point import point_at
+from .outcomes import Question
+from .point import Point
+from .regions import SPREAD, Region, regions_along
+from .spikes import Family, Listed, descending_spikes
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,14 +27,15 @@ class SpikedModel(ShownAsGrid):
     """The spiked covariance model with augmentation, as n, p and r grow together.
 
     Python numbers give floats, arrays broadcast, mpmath numbers give mpmath numbers at the
-    working precision, and SymPy objects give SymPy expressions. A spike at or below the threshold
-    σ²√(γ_p + γ_r) gets the limits of noise.
+    working precision, and SymPy objects give SymPy expressions. A spike at or below `threshold`
+    gets the limits of noise. An index j or k may be a symbol.
 
     Parameters
     ----------
     spikes : sequence of positive numbers
-        The signal variances λ, without the noise, in any order. Each may be an array. Symbols
-        that cannot be ordered are taken to be given largest first.
+        The signal variances λ, without the noise, in any order. Each may be an array. With
+        symbols too, spike j is the j-th largest. For a symbolic number d of spikes, pass
+        ``IndexedBase("lambda", shape=(d,))`` or a ``sympy.sequence``, largest first.
     gamma_p : positive number
         The limit of p/n.
     gamma_r : non-negative number, default 0
@@ -87,8 +43,12 @@ class SpikedModel(ShownAsGrid):
     noise_variance : positive number, default 1
         σ².
     assume_identifiable : bool, default False
-        Take Assumption 1 as given, so that symbolic limits are the paper's formulas and not
-        Piecewise expressions. It is an error if the assumption is known to fail.
+        Take as given that every spike is visible, and that symbolic spikes are largest first, so
+        that the limits are the paper's formulas. `assumptions` lists this for `prove`. It is an
+        error if it is known to fail.
+    noise_spectrum : mapping or array, optional
+        The noise's eigenvalues over σ²: levels with weights that sum to 1, or an array of levels.
+        A spike's population eigenvalue stays λ + σ², and the added columns keep variance σ².
 
     Examples
     --------
@@ -98,6 +58,8 @@ class SpikedModel(ShownAsGrid):
     array([10.8  ,  9.333,  9.   ])
     >>> model.identifiable, model.pa_limit(), round(model.jump(), 4)
     (True, 1, -0.7023)
+    >>> SpikedModel([7, 4], 0.5, 1, noise_spectrum={0.5: 0.5, 1.5: 0.5}).h([1, 2, 3]).round(3)
+    array([1.001, 1.005, 1.084])
     >>> import sympy
     >>> l, g = sympy.symbols("l g", positive=True)
     >>> SpikedModel([l], g, assume_identifiable=True).eigenvalue(1)
@@ -110,6 +72,7 @@ class SpikedModel(ShownAsGrid):
     noise_variance: Value = 1
     _: KW_ONLY
     assume_identifiable: bool = False
+    noise_spectrum: Value = None
 
     def __post_init__(self) -> None:
         checked = {
@@ -117,97 +80,121 @@ class SpikedModel(ShownAsGrid):
             "gamma_r": kinds.nonnegative("gamma_r", self.gamma_r),
             "noise_variance": kinds.positive("noise_variance", self.noise_variance),
         }
-        spikes = kinds.descending_spikes(self.spikes)
-        kinds.broadcastable(spikes=spikes[0] if spikes else 0, **checked)
+        spikes, family = self.spikes, Family.of(self.spikes)
+        if family and family.count.is_Integer:
+            spikes = [family[j] for j in range(1, within_limit("spikes", family.count) + 1)]
+        if family is None or family.count.is_Integer:
+            spikes = descending_spikes(spikes)
+            kinds.broadcastable(spikes=spikes[0] if spikes else 0, **checked)
+        checked["noise_spectrum"] = noise_spectrum.checked_spectrum(self.noise_spectrum)
         for name, value in {"spikes": spikes, **checked}.items():
             object.__setattr__(self, name, value)
         if self.assume_identifiable and False in np.ravel(self.identifiable).tolist():
             raise ValueError(
-                f"assume_identifiable is set, but the spike {spikes[-1]} is not above the "
-                f"threshold {self.threshold}"
+                f"assume_identifiable is set, but the weakest of the spikes {spikes} is not above "
+                f"the threshold {self.threshold}"
             )
+        assumed.record(self.assumptions)
 
     @property
-    def dimension(self) -> int:
+    def dimension(self) -> Value:
         """d, the number of spikes."""
-        return len(self.spikes)
+        return self._family.count if self._family else len(self.spikes)
 
     @property
     def threshold(self) -> Value:
-        """The size σ²√(γ_p + γ_r) that a spike must exceed to be visible."""
-        return self._compute(lambda at: at(spectrum.threshold))
+        """The size that a spike must exceed to be visible: σ²√(γ_p + γ_r) in white noise."""
+        return self._compute(lambda at: at.threshold())
 
     @property
     def feasibility_limit(self) -> Value:
-        """The γ_r at which the weakest spike is lost: λ_d²/σ⁴ − γ_p."""
-        if not self.spikes:
+        """The γ_r at which the weakest spike is lost: λ_d²/σ⁴ − γ_p in white noise.
+
+        It is not positive if the data alone do not show that spike.
+        """
+        if self.dimension == 0:
             raise ValueError("a model without spikes has no feasibility limit")
-        return self._compute(lambda at: at(spectrum.feasibility_limit, spike=at.spikes[-1]))
+        return self._compute(lambda at: at.feasibility_limit(at.spikes[self.dimension]))
 
     @property
     def identifiable(self) -> Value:
         """Assumption 1: whether every spike is above the threshold."""
-        if not self.spikes:
-            return True
-        visible = symbols.spike > spectrum.threshold()
-        return self._compute(lambda at: at(visible, spike=at.spikes[-1]))
+        return self.dimension == 0 or self._compute(lambda at: at.spikes.all(at.visible))
+
+    @property
+    def assumptions(self) -> tuple[Value, ...]:
+        """What the symbolic limits take as given. Pass it to `prove` as `assuming`."""
+        if not (self._family or self.assume_identifiable) or not self._has_symbols():
+            return ()
+        listed = self._compute(
+            lambda at: at.spikes.assumptions(at.visible if self.assume_identifiable else None)
+        )
+        conditions = (condition for each in listed for condition in np.ravel(each))
+        return tuple(dict.fromkeys(c for c in conditions if c is not sympy.true))
 
     def eigenvalue(self, j: Value) -> Value:
         """The limit of the j-th augmented eigenvalue, from j = 1; the bulk edge for j > d."""
-        return self._components(j, spectrum.eigenvalue_limit, spectrum.edge_eigenvalue)
+        return self._components("eigenvalue", j)
 
     def bulk_eigenvalue(self, q: Value) -> Value:
         """The limit of the augmented eigenvalue at quantile q of the non-zero ones."""
-        q = kinds.probability("q", q)
-        return self._compute(lambda at, q: at(spectrum.bulk_eigenvalue, q=q), q)
+        return self._compute(lambda at, q: at.bulk_eigenvalue(q), kinds.probability("q", q))
 
     def augmented_norm(self, j: Value) -> Value:
         """The limit of the j-th eigenvector's squared norm on the added columns."""
-        return self._components(j, spectrum.norm_limit, spectrum.noise_norm)
+        return self._components("norm", j)
 
     def overlap(self, j: Value) -> Value:
-        """The limit of the squared cosine of the j-th eigenvector with the true one."""
-        return self._components(j, spectrum.overlap_limit, sympy.S.Zero)
+        """The limit of the squared cosine of the j-th eigenvector with the true one.
+
+        A repeated spike has no one direction: this is then the overlap with its whole subspace.
+        """
+        return self._components("overlap", j)
+
+    def stieltjes(self, j: Value) -> Value:
+        """The Stieltjes transform of the augmented noise at `eigenvalue(j)`. It has no radical."""
+
+        def transform(at: Point, j: Value) -> Value:
+            return at.spikes.by_rank(
+                j, 1, lambda i: at.stieltjes(at.spikes[i]), lambda _: at.stieltjes()
+            )
+
+        return self._by_index("j", j, 1, transform)
 
     def phi(self, k: Value) -> Value:
         """The limit of PA's objective, from k = 0."""
-        return self._by_index("k", k, 0, _Point.phi)
+        return self._by_index("k", k, 0, Point.phi)
 
     def phi_gap(self) -> Value:
         """φ(d) − φ(d+1). PA overestimates where it is positive."""
-        return self._compute(lambda at: at.past_spikes(pa.phi_gap))
+        return self._compute(Point.phi_gap)
 
     def pa_limit(self) -> Value:
         """The dimension that PA converges to: the first argmin of φ."""
-        if any(sympy.sympify(v).free_symbols for v in self._values() if np.ndim(v) == 0):
+        if self._has_symbols():
             raise TypeError("pa_limit needs numbers, not symbols; try phi_gap")
         if np.any(np.asarray(self.gamma_r) == 0):
             raise ValueError("gamma_r must be positive: with no augmentation φ falls for ever")
-        limit = self._compute(_Point.argmin_phi)
+        limit = self._compute(Point.argmin_phi)
         return limit.astype(np.int64) if np.ndim(limit) else int(limit)
 
-    def h(self, j: Value) -> Value:
-        """The limit of HDPA's adjusted norm, from j = 1; j = 0 gives the extension γ_r σ²."""
-        return self._by_index(
-            "j",
-            j,
-            0,
-            lambda at, j: at.component(j, hdpa.h_limit, hdpa.h_edge) if j else at(hdpa.h_signal),
-        )
+    def h(self, j: Value, *, known_noise: bool = True) -> Value:
+        """The limit of HDPA's adjusted norm, from j = 1; j = 0 gives the extension γ_r σ².
+
+        Unless `known_noise`, HDPA adds columns and debiases with the estimate `noise_limit`.
+        """
+        return self._by_index("j", j, 0, Point.h, known_noise=known_noise)
 
     def bulk_h(self, q: Value) -> Value:
         """The limit of h at quantile q of the original data's non-zero eigenvalues."""
-        formula = hdpa.h_bulk(tau=spectrum.bulk_eigenvalue(gamma_r=0))
-        return self._compute(lambda at, q: at(formula, q=q), kinds.probability("q", q))
+        return self._compute(lambda at, q: at.bulk_h(q), kinds.probability("q", q))
 
-    def jump(self) -> Value:
-        """h(d+1) − h(d). Under Assumption 1 it is the paper's T."""
-        if not self.spikes:
-            return self._compute(lambda at: at(hdpa.jump))
-        return self._compute(lambda at: at.component(self.dimension, hdpa.jump_limit, hdpa.jump))
+    def jump(self, *, known_noise: bool = True) -> Value:
+        """h(d+1) − h(d). In white noise and under Assumption 1 it is the paper's T."""
+        return self._compute(Point.jump, known_noise=known_noise)
 
     def debias(self, tau: Value) -> Value:
-        """The paper's f: the spike behind an eigenvalue τ of the original data."""
+        """The paper's f: the spike behind an eigenvalue τ of the original data, in white noise."""
         tau = kinds.nonnegative("tau", tau)
         return self._compute(lambda at, tau: at(hdpa.debiased_spike, tau=tau), tau)
 
@@ -216,101 +203,215 @@ class SpikedModel(ShownAsGrid):
         values = kinds.nonnegative("tau", tau), kinds.probability("q", q)
         return self._compute(lambda at, tau, q: at(spectrum.noise_estimate, tau=tau, q=q), *values)
 
+    def noise_limit(self, q: Value = Fraction(1, 2)) -> Value:
+        """The limit of that estimate, by default the median one. It is σ² only in white noise."""
+        return self._compute(lambda at, q: at.noise_limit(q), kinds.probability("q", q))
+
+    def multiplicity(self, j: Value) -> Value:
+        """How many spikes equal the j-th. Different symbols count as different spikes."""
+        counts = self._by_index("j", j, 1, lambda at, j: fluctuations.place(at, j)[0])
+        return counts.astype(np.int64) if np.ndim(counts) else counts
+
     def spike_variance(self, j: Value, n: Value) -> Value:
-        """The variance of the j-th eigenvalue at sample size n, for a simple, visible spike."""
+        """The variance of a visible spike's eigenvalue j at sample size n, for Gaussian data.
 
-        def variance(at: _Point, j: int, n: Value) -> Value:
-            if j > self.dimension:
-                raise ValueError(
-                    f"j must be at most d = {self.dimension}; see edge_scale for noise"
-                )
-            if False in np.ravel(at(symbols.spike > spectrum.threshold(), spike=at.spikes[j - 1])):
-                raise ValueError(f"spike {j} is not above the threshold {self.threshold}")
-            return at(spectrum.spike_variance, spike=at.spikes[j - 1], n=n)
+        The eigenvalues of a repeated spike repel each other, and each varies less than a simple
+        one. The factor is a float: good to 1e-8, or to 3% past 24 equal spikes.
+        """
+        return self._by_index("j", j, 1, fluctuations.variance, kinds.positive("n", n))
 
-        return self._by_index("j", j, 1, variance, kinds.positive("n", n))
+    def spike_shift(self, j: Value, n: Value) -> Value:
+        """How far that repulsion moves the mean of eigenvalue j; 0 for a simple spike."""
+        return self._by_index("j", j, 1, fluctuations.shift, kinds.positive("n", n))
 
     def edge_scale(self, n: Value) -> Value:
         """The scale of the largest noise eigenvalue's Tracy-Widom fluctuation at sample size n."""
-        return self._compute(lambda at, n: at(spectrum.edge_scale, n=n), kinds.positive("n", n))
+        return self._compute(lambda at, n: at.edge_scale(n), kinds.positive("n", n))
 
     def eigenvalue_band(self, j: int, n: Value, level: float = 0.95) -> tuple[Value, Value]:
         """The floats between which eigenvalue j ≤ d + 1 falls with probability about `level`.
 
-        The band is Gaussian for a spike and Tracy-Widom for j = d + 1, both for Gaussian data.
+        For Gaussian data, the law is Gaussian for a simple spike, that of an eigenvalue of a
+        Gaussian orthogonal matrix for a repeated one, and Tracy-Widom for j = d + 1.
         """
         kinds.require("level", level, "between 0 and 0.99999", lambda v: (v > 0) & (v <= 0.99999))
-        ends = np.array([1 - level, 1 + level], dtype=float) / 2
-        if j == self.dimension + 1:
-            spread, points = np.asarray(self.edge_scale(n), float), tracy_widom.ppf(ends)
-        else:
-            spread = np.sqrt(np.asarray(self.spike_variance(j, n), float))
-            points = special.ndtri(ends)
-        centre = np.asarray(self.eigenvalue(j), float)
-        lower, upper = (kinds.compute(np.asarray, centre + spread * point) for point in points)
+        if self._has_symbols():
+            raise TypeError("eigenvalue_band needs numbers, not symbols; try spike_variance")
+        j, n = int(kinds.whole("j", j, 1)), kinds.positive("n", n)
+        ends = self._compute(lambda at, n: np.array(fluctuations.band(at, j, n, level)), n)
+        lower, upper = (kinds.compute(np.asarray, end) for end in ends.astype(float))
         return lower, upper
 
-    def _values(self) -> tuple[Value, ...]:
-        return (self.gamma_p, self.gamma_r, self.noise_variance, *self.spikes)
+    def sample(self, n: int, *, count: int | None = None, rng: Any = None) -> sampling.Sample:
+        """Draw the leading eigenvalues, overlaps and augmented norms of one Gaussian sample.
 
-    def _compute(self, function: Callable[..., Value], *arguments: Value) -> Value:
-        def run(*values: Value) -> Value:
+        Their joint distribution is exact, and in white noise the cost grows only as n^(1/3). A
+        noise spectrum is sampled densely. `count` is d + 1 by default; ``rng=None`` means a fixed
+        seed.
+        """
+        return sampling.sample(self, n, count, rng)
+
+    def outcome(self, method: str, *, known_noise: bool = True) -> Value:
+        """Whether a rule's answer tends to be "over" d, "consistent" or "under" it.
+
+        Parameters
+        ----------
+        method : str
+            "hdpa", "pa", "pa-ictest", "tracy-widom", "aic", "gavish-donoho" or
+            "eigenvalue-ratio", searching up to a fixed `max_dimension` above d.
+        known_noise : bool, default True
+            Whether the rule is given σ², or estimates it. In white noise this changes nothing.
+
+        Examples
+        --------
+        >>> from hdpa_theory import SpikedModel
+        >>> model = SpikedModel([7, 4], 0.5, 1, noise_spectrum={0.5: 0.5, 1.5: 0.5})
+        >>> model.outcome("hdpa"), model.outcome("gavish-donoho")
+        ('over', 'consistent')
+        """
+        return self._question(method, known_noise).outcome()
+
+    def regions(
+        self,
+        method: str,
+        along: str,
+        between: tuple[Value, Value] | None = None,
+        *,
+        known_noise: bool = True,
+    ) -> list[Region]:
+        """The ranges of one parameter on which a rule has each `outcome`.
+
+        Parameters
+        ----------
+        method, known_noise
+            As for `outcome`.
+        along : {"gamma_r", "gamma_p", "spike"}
+            The parameter that varies; "spike" is the weakest one.
+        between : (lower, upper), optional
+            By default from 0 to the rate at which the weakest spike is lost, or to the next spike.
+
+        Returns
+        -------
+        list of Region
+            They cover the range in order. A boundary is bracketed to 13 digits in floats, and to
+            the working precision in mpmath. For SymPy rationals it is exact where it is algebraic.
+
+        Examples
+        --------
+        >>> import sympy
+        >>> from hdpa_theory import SpikedModel
+        >>> for region in SpikedModel([5], 0.5).regions("aic", "spike", (0, 5)):
+        ...     print(f"{region.lower:.4f} {region.upper:.4f} {region.outcome}")
+        0.0000 1.2444 under
+        1.2444 5.0000 consistent
+        >>> SpikedModel([5], sympy.S.Half).regions("tracy-widom", "spike", (0, 5))[0]
+        Region(lower=0, upper=sqrt(2)/2, outcome='under')
+        """
+        return regions_along(self._question(method, known_noise), along, between)
+
+    def noise_tolerance(self, method: str = "hdpa", *, known_noise: bool = True) -> float:
+        """How unequal the noise may be: the δ up to which a rule stays consistent.
+
+        Half of the noise is at level 1 − δ and half at 1 + δ, in place of `noise_spectrum`.
+
+        Examples
+        --------
+        >>> from hdpa_theory import SpikedModel
+        >>> round(SpikedModel([7, 4], 0.5, 1).noise_tolerance(), 3)
+        0.346
+        """
+        first, *_ = regions_along(self._question(method, known_noise), SPREAD, (0, 1))
+        return float(first.upper) if first.outcome == "consistent" else 0.0
+
+    @cached_property
+    def _family(self) -> Family | None:
+        return Family.of(self.spikes)
+
+    @cached_property
+    def _spectrum(self) -> tuple[np.ndarray, np.ndarray]:
+        return noise_spectrum.as_arrays(self.noise_spectrum)
+
+    def _values(self) -> tuple[Value, ...]:
+        spikes = (self._family.count,) if self._family else self.spikes
+        return (self.gamma_p, self.gamma_r, self.noise_variance, *spikes)
+
+    def _has_symbols(self) -> bool:
+        return kinds.has_symbols(*self._values(), *self._spectrum)
+
+    def _question(self, method: str, known_noise: bool) -> Question:
+        if self._has_symbols():
+            raise TypeError("a rule's outcome needs numbers, not symbols; try jump or phi_gap")
+        levels = None if noise_spectrum.is_white(self.noise_spectrum) else self._spectrum
+        numbers = self.gamma_p, self.gamma_r, self.noise_variance
+        return Question(method, known_noise, *numbers, self.spikes, levels)
+
+    def _compute(
+        self, function: Callable[..., Value], *arguments: Value, known_noise: bool = True
+    ) -> Value:
+        white = noise_spectrum.is_white(self.noise_spectrum)
+
+        def run(levels: Value, weights: Value, *values: Value) -> Value:
             own = values[len(arguments) :]
             if any(np.ndim(value) for value in own):
                 own = tuple(np.broadcast_arrays(*own))
-            parameters = dict(zip(("gamma_p", "gamma_r", "noise_variance"), own, strict=False))
-            point = _Point(own[3:], parameters, self.assume_identifiable)
+            ordered = self.assume_identifiable or not kinds.has_symbols(*own[3:])
+            point = point_at(
+                (own[0], own[1]),
+                own[2],
+                self._family or Listed(own[3:], ordered),
+                None if white else (levels, weights),
+                self.assume_identifiable,
+            )
+            point = point if known_noise else point.with_estimated_noise()
             return function(point, *values[: len(arguments)])
 
-        return kinds.compute(run, *arguments, *self._values())
+        values = (*self._spectrum, *arguments, *self._values())
+        result = (kinds.compute if white else kinds.compute_at_any_size)(run, *values)
+        return kinds.each(own_cases, result) if kinds.kind_of(result) is Kind.SYMPY else result
 
     def _by_index(
-        self, name: str, index: Value, least: int, function: Callable[..., Value], *arguments: Value
+        self,
+        name: str,
+        index: Value,
+        least: int,
+        function: Callable[..., Value],
+        *arguments: Value,
+        known_noise: bool = True,
     ) -> Value:
+        if kinds.has_symbols(index := kinds.as_value(name, index)):
+            if np.ndim(index) or any(map(np.ndim, self._values())):
+                raise TypeError(f"a symbolic {name} cannot be combined with arrays")
+            if index.is_integer is False or (index - least).is_negative:
+                raise ValueError(f"{name} must be a whole number from {least}, not {index}")
+            return self._compute(function, index, *arguments, known_noise=known_noise)
         indices = kinds.whole(name, index, least)
 
-        def run(at: _Point, _: Value, *values: Value) -> Value:
+        def run(at: Point, _: Value, *values: Value) -> Value:
             if indices.ndim == 0:
                 return function(at, int(indices), *values)
             distinct, position = np.unique(indices, return_inverse=True)
             if not distinct.size:
                 return np.empty(indices.shape)
-            results = np.array([function(at, int(i), *values) for i in distinct])
+            results = np.array([np.asarray(function(at, int(i), *values))[()] for i in distinct])
             cell = np.indices(results.shape[1:], sparse=True)
             return results[(position.reshape(indices.shape), *cell)]
 
         # A SymPy or mpmath index sets the kind of the result like any other argument.
-        return self._compute(run, kinds.as_value(name, index), *arguments)
+        return self._compute(run, index, *arguments, known_noise=known_noise)
 
-    def _components(self, j: Value, signal: ClosedForm, noise: ClosedForm | sympy.Basic) -> Value:
-        return self._by_index("j", j, 1, partial(_Point.component, signal=signal, noise=noise))
+    def _components(self, quantity: str, j: Value) -> Value:
+        return self._by_index("j", j, 1, lambda at, j: at.component(quantity, j))
 
     def _grid(self) -> Grid:
-        if any(np.ndim(value) for value in self._values()):
-            return Grid((), (), repr(self))
-        rows = [(0, None, None, None, self.h(0), self.phi(0))] + [
-            (j, spike, self.eigenvalue(j), self.augmented_norm(j), self.h(j), self.phi(j))
-            for j, spike in enumerate((*self.spikes, "noise"), start=1)
-        ]
-        title = (
-            f"Limits for gamma_p = {self.gamma_p}, gamma_r = {self.gamma_r}, "
-            f"noise_variance = {self.noise_variance}"
-        )
-        return Grid(("j", "spike", "eigenvalue", "augmented norm", "h", "phi"), rows, title)
+        return tables.grid(self)
 
     def _repr_html_(self) -> str | None:  # type: ignore[override]
         return None if self._is_symbolic() else super()._repr_html_()
 
     def _repr_latex_(self) -> str | None:
-        if not self._is_symbolic():
-            return None
-        rows = [
-            " & ".join(map(sympy.latex, (j, self.eigenvalue(j), self.augmented_norm(j), self.h(j))))
-            for j in range(1, self.dimension + 2)
-        ]
-        header = r"j & \tau_j & \left\| u_{j,C} \right\|^2 & h_j \\ \hline "
-        return r"$\displaystyle\begin{array}{c|ccc}" + header + r" \\ ".join(rows) + r"\end{array}$"
+        return tables.latex(self) if self._is_symbolic() else None
 
     def _is_symbolic(self) -> bool:
         values = self._values()
-        return kinds.kind_of(*values) is Kind.SYMPY and not any(map(np.ndim, values))
+        exact = kinds.kind_of(*values, *self._spectrum) is Kind.SYMPY
+        return exact and not any(map(np.ndim, values))

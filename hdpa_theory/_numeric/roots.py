@@ -1,97 +1,136 @@
-"""Exact isolation and refinement of the real roots of rational functions."""
+"""Exact isolation and refinement of the positive roots of rational functions."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from itertools import pairwise
 
 import sympy
+from flint import fmpq, fmpq_poly, fmpz_poly
 
-from .._symbolic.symbols import root_ratio
+S = fmpq_poly([0, 1])
+
+
+def exact(number: Fraction | fmpq | sympy.Rational | int) -> fmpq:
+    return fmpq(int(number.numerator), int(number.denominator))
+
+
+def as_sympy(number: fmpq) -> sympy.Rational:
+    return sympy.Rational(int(number.p), int(number.q))
+
+
+def magnitude(number: fmpq) -> int:
+    """About log₂ of a positive number."""
+    return int(number.p.bit_length() - number.q.bit_length())
+
+
+def halfway(lower: fmpq, upper: fmpq) -> fmpq:
+    """The middle; between far-apart sizes, the middle of the exponents."""
+    if not lower:
+        return upper * fmpq(2) ** -max(abs(magnitude(upper)), 1)
+    if upper > 16 * lower:
+        return fmpq(2) ** ((magnitude(lower) + magnitude(upper)) // 2)
+    return (lower + upper) / 2
+
+
+def _sign(value: fmpq) -> int:
+    return (value > 0) - (value < 0)
 
 
 @dataclass(frozen=True)
 class RationalFunction:
-    """A quotient of integer polynomials in s. Sums are not reduced: that would cost the most."""
+    """A quotient of polynomials in s. Sums are not reduced: that would cost the most."""
 
-    numerator: sympy.Poly
-    denominator: sympy.Poly
+    numerator: fmpq_poly
+    denominator: fmpq_poly
 
-    @classmethod
-    def of(cls, expression: sympy.Expr) -> "RationalFunction":
-        (top_scale, top), (bottom_scale, bottom) = (
-            sympy.Poly(part, root_ratio, domain="QQ").clear_denoms(convert=True)
-            for part in expression.as_numer_denom()
-        )
-        return cls(top.mul_ground(bottom_scale), bottom.mul_ground(top_scale))
-
-    def __sub__(self, other: "RationalFunction") -> "RationalFunction":
+    def __add__(self, other: "RationalFunction") -> "RationalFunction":
         return RationalFunction(
-            self.numerator * other.denominator - other.numerator * self.denominator,
+            self.numerator * other.denominator + other.numerator * self.denominator,
             self.denominator * other.denominator,
         )
 
-    def sign(self, point: Fraction) -> int:
-        return _sign(_integers(self.numerator), point) * _sign(_integers(self.denominator), point)
+    def __sub__(self, other: "RationalFunction") -> "RationalFunction":
+        return self + RationalFunction(-other.numerator, other.denominator)
 
-    def roots(self, lower: Fraction, upper: Fraction) -> list["Root"]:
-        """Every root strictly between two rationals, by Descartes' rule of signs."""
-        scale = lower.denominator * upper.denominator
-        # This map takes the positive half-line to the interval.
-        top = sympy.Poly([int(upper * scale), int(lower * scale)], root_ratio)
-        bottom = sympy.Poly([scale, scale], root_ratio)
-        signs = [c > 0 for c in _integers(self.numerator.transform(top, bottom)) if c]
-        changes = sum(a != b for a, b in pairwise(signs))
-        if changes == 0:
-            return []
-        if changes == 1 and self.sign(lower) * self.sign(upper) < 0:
-            return [Root(self.numerator, lower, upper)]
-        simple = self.numerator.sqf_part()
-        if simple.degree() < self.numerator.degree():
-            return RationalFunction(simple, self.denominator).roots(lower, upper)
-        middle = (lower + upper) / 2
-        hit = [Root(self.numerator, middle, middle)] if self.sign(middle) == 0 else []
-        return self.roots(lower, middle) + hit + self.roots(middle, upper)
+    def sign(self, point: fmpq) -> int:
+        return _sign(self.numerator(point)) * _sign(self.denominator(point))
+
+    def roots(self, lower: fmpq, upper: fmpq) -> list["Root"]:
+        return real_roots(self.numerator.numer(), lower, upper)
+
+
+def _sign_changes(polynomial: fmpz_poly, lower: fmpq, upper: fmpq) -> int:
+    """Descartes' bound on the number of roots between two points."""
+    unit = fmpq_poly(polynomial)(lower + (upper - lower) * S).numer()
+    # The map s → 1/(1 + s) takes the positive half-line to the unit interval.
+    shifted = fmpz_poly(unit.coeffs()[::-1])(fmpz_poly([1, 1]))
+    return sum(a != b for a, b in pairwise(c > 0 for c in shifted.coeffs() if c))
+
+
+def real_roots(polynomial: fmpz_poly, lower: fmpq, upper: fmpq) -> list["Root"]:
+    """Every root strictly between two non-negative rationals, in rising order."""
+    polynomial //= polynomial.gcd(polynomial.derivative())
+    roots, intervals = [], [(lower, upper)]
+    while intervals:
+        lower, upper = intervals.pop()
+        changes = _sign_changes(polynomial, lower, upper)
+        if changes == 1 and polynomial(lower) and polynomial(upper):
+            roots.append(Root(polynomial, lower, upper))
+        elif changes:
+            middle = halfway(lower, upper)
+            intervals += [(lower, middle), (middle, upper)]
+            if not polynomial(middle):
+                roots.append(Root(polynomial, middle, middle))
+    return sorted(roots, key=lambda root: root.lower)
 
 
 @dataclass(frozen=True)
 class Root:
     """The only root of a polynomial in a closed interval, across which it changes sign."""
 
-    polynomial: sympy.Poly
-    lower: Fraction
-    upper: Fraction
+    polynomial: fmpz_poly
+    lower: fmpq
+    upper: fmpq
 
-    def refined(self, narrow_enough: Callable[[Fraction, Fraction], bool]) -> "Root":
-        lower, upper = self.lower, self.upper
-        start = _sign(self._coefficients, lower)
-        while lower < upper and not narrow_enough(lower, upper):
-            middle = (lower + upper) / 2
-            sign = _sign(self._coefficients, middle)
-            if sign == 0:
-                return Root(self.polynomial, middle, middle)
-            lower, upper = (middle, upper) if sign == start else (lower, middle)
-        return Root(self.polynomial, lower, upper)
+    def refined(self, missing_bits: Callable[[fmpq, fmpq], int]) -> "Root":
+        """Narrow the interval until no bits are missing, by Abbott's quadratic refinement.
+
+        The secant picks one of 2^bits equal parts. If the root is there, the bits double.
+        """
+        function, lower, upper, bits = self.polynomial, self.lower, self.upper, 2
+        at_lower, at_upper = function(lower), function(upper)
+        while lower < upper and (missing := missing_bits(lower, upper)) > 0:
+            bits = min(bits, missing + 1)
+            part = (upper - lower) / 2**bits
+            if bits > 1 and upper <= 16 * lower:
+                guess = lower + (at_lower * 2**bits / (at_lower - at_upper)).floor() * part
+                points = [guess, guess + part]
+            else:
+                points = [halfway(lower, upper)]
+            for point in points:
+                if lower < point < upper:
+                    if not (value := function(point)):
+                        return Root(function, point, point)
+                    if _sign(value) == _sign(at_lower):
+                        lower, at_lower = point, value
+                    else:
+                        upper, at_upper = point, value
+            bits = 2 * bits if upper - lower <= part else max(bits // 2, 1)
+        return Root(function, lower, upper)
 
     def exact(self) -> sympy.Expr:
-        lower, upper = sympy.Rational(self.lower), sympy.Rational(self.upper)
-        roots = self.polynomial.replace(root_ratio, sympy.Symbol("s")).real_roots(radicals=False)
-        return next(root for root in roots if lower <= root <= upper)
-
-    @cached_property
-    def _coefficients(self) -> list[int]:
-        return _integers(self.polynomial)
-
-
-def _integers(polynomial: sympy.Poly) -> list[int]:
-    return [int(coefficient) for coefficient in polynomial.all_coeffs()]
-
-
-def _sign(coefficients: list[int], point: Fraction) -> int:
-    """Horner's rule in integers, with the denominator's powers multiplied through."""
-    value, power = 0, 1
-    for coefficient in coefficients:
-        value = value * point.numerator + coefficient * power
-        power *= point.denominator
-    return (value > 0) - (value < 0)
+        """The root in radicals if it is quadratic, and otherwise as a CRootOf."""
+        if self.lower == self.upper:
+            return as_sympy(self.lower)
+        factors = (factor for factor, _ in self.polynomial.factor()[1])
+        factor = next(f for f in factors if f(self.lower) * f(self.upper) < 0)
+        coefficients = [int(coefficient) for coefficient in factor.coeffs()]
+        polynomial = sympy.Poly(coefficients[::-1], sympy.Symbol("s"))
+        if factor.degree() == 1:
+            return sympy.Rational(-coefficients[0], coefficients[1])
+        # SymPy counts the real roots from the left. Cauchy's bound holds the negative ones.
+        bound = fmpq(2 + max(map(abs, coefficients)) // abs(coefficients[-1]))
+        index = len(real_roots(factor(fmpz_poly([0, -1])), fmpq(0), bound))
+        index += len(real_roots(factor, fmpq(0), self.lower)) if self.lower else 0
+        return sympy.rootof(polynomial, index, radicals=factor.degree() == 2)

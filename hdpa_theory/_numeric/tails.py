@@ -3,13 +3,12 @@
 The same code runs on float arrays and on object arrays of mpmath numbers.
 """
 
-import mpmath
 import numpy as np
 
-from .._symbolic import law
+from .._symbolic import law, precision
 from .._symbolic.closed_form import ClosedForm
 from .bridge import evaluate
-from .kinds import Value
+from .kinds import Value, epsilon
 
 _BLOCK = 1 << 14  # Keeps the temporaries of a formula in the processor's cache.
 _STEP_LIMIT = 100
@@ -18,7 +17,9 @@ _FLOAT_ASYMPTOTE = 1e-80  # Below this share the starting point is exact in floa
 
 def _start(share: np.ndarray, kappa: Value, *, lower: bool) -> np.ndarray:
     """A coordinate below the root, from bounding the slope by its behaviour at the edge."""
-    pi, third = (+mpmath.pi, mpmath.mpf(1) / 3) if share.dtype == object else (np.pi, 1 / 3)
+    pi, third = np.pi, 1 / 3
+    if share.dtype == object:
+        pi, third = +precision.context().pi, precision.context().mpf(1) / 3
     level = share / (4 * (1 + kappa) ** 2) * pi
     cubic = (3 * level) ** third
     return np.maximum(level, cubic * kappa ** (2 * third)) if lower else cubic
@@ -44,7 +45,7 @@ def _solve(share: np.ndarray, kappa: Value, t: np.ndarray, *, lower: bool) -> np
     tail, slope = _forms(lower)
     exact = share.dtype == object
     # Convergence is quadratic: a step this small leaves an error below the precision.
-    tolerance = mpmath.sqrt(mpmath.eps) if exact else 1e-8
+    tolerance = epsilon(share) ** 0.5 if exact else 1e-8
     active = np.flatnonzero(share > (0 if exact else _FLOAT_ASYMPTOTE))
     for _ in range(_STEP_LIMIT):
         if not active.size:

@@ -4,7 +4,7 @@ import sympy
 
 from .closed_form import closed_form
 from .notation import LevelSum, with_levels
-from .symbols import alpha, gamma_p, gamma_r, level, n, rate, ratio, x
+from .symbols import alpha, level, n, rate, ratio, tau, x
 
 
 @closed_form(r"\rho_\gamma(x)", "Marchenko and Pastur (1967)", cited=True)
@@ -50,12 +50,6 @@ def overlap() -> sympy.Expr:
     return overlap_of(spike_map())
 
 
-@closed_form("Y", "proof of Theorem 1, by rotation invariance", cited=True)
-def augmented_share() -> sympy.Expr:
-    """The share of an eigenvector's noise part that falls on the added columns."""
-    return gamma_r / (gamma_p + gamma_r)
-
-
 @closed_form(r"v(\alpha)", "Paul (2007); Bai and Yao (2008)", cited=True)
 def spike_fluctuation() -> sympy.Expr:
     """The variance of a simple spike's sample eigenvalue, for Gaussian data with unit noise."""
@@ -66,3 +60,15 @@ def spike_fluctuation() -> sympy.Expr:
 def edge_fluctuation() -> sympy.Expr:
     """The Tracy-Widom scale of the largest noise eigenvalue, at the α where ψ is least."""
     return edge_fluctuation_of(spike_map())
+
+
+@closed_form(r"\tau_{\mathrm{GD}}", "Gavish and Donoho (2014)", cited=True)
+def hard_threshold() -> sympy.Expr:
+    """The eigenvalue above which keeping a component lowers the error, for unit white noise."""
+    return 2 * (ratio + 1) + 8 * ratio / (ratio + 1 + sympy.sqrt(ratio**2 + 14 * ratio + 1))
+
+
+@closed_form(r"\Delta_{\mathrm{AIC}}", "Bai, Choi and Fujikoshi (2018)", cited=True)
+def aic_gain() -> sympy.Expr:
+    """What AIC gains from an eigenvalue τ times the mean one; γ is the short side over the long."""
+    return tau - 1 - sympy.log(tau) - 2 * ratio

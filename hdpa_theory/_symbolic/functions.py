@@ -1,17 +1,41 @@
-"""The two special functions that the closed forms need."""
+"""The special functions of the limits. The numeric layer gives each its evaluator."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, ClassVar
 
-import mpmath
 import sympy
 from sympy.core.function import ArgumentIndexError
 
-from . import cited, symbols
+from . import cited, law, noise, precision, symbols
 from .notation import AtanRemainder as AtanRemainder
+from .notation import with_levels
+
+_ALPHA = sympy.Dummy("alpha", positive=True)
 
 
-class MarchenkoPasturQuantile(sympy.Function):
+class _Evaluated(sympy.Function):
+    """A function that evaluates to any precision, and under ``sympy.lambdify``."""
+
+    # SymPy's hook for lambdify. The numeric layer fills it, as it owns the root finders.
+    _imp_: ClassVar[Callable[..., Any]]
+
+    def _eval_evalf(self, prec: int) -> sympy.Expr | None:
+        if not (hasattr(self, "_imp_") and all(argument.is_number for argument in self.args)):
+            return None
+        # SymPy asks again and again, at slightly different precisions, to decide signs.
+        return sympy.Expr._from_mpmath(_value(self, 1 << max(prec, 64).bit_length()), prec)
+
+
+@lru_cache(maxsize=1024)
+def _value(call: _Evaluated, bits: int) -> Any:
+    # In a tail the quantile depends on 1 − q, or on q less the atom: keep their digits.
+    bits += 2 * max((number.q.bit_length() for number in call.atoms(sympy.Rational)), default=0)
+    with precision.working(bits) as mp:
+        return type(call)._imp_(*(mp.convert(argument._to_mpmath(bits)) for argument in call.args))
+
+
+class MarchenkoPasturQuantile(_Evaluated):
     """The quantile of the Marchenko-Pastur law with unit scale, as a SymPy function.
 
     It evaluates to any precision, differentiates in both arguments, and works under
@@ -35,13 +59,9 @@ class MarchenkoPasturQuantile(sympy.Function):
     """
 
     nargs = 2
-    # SymPy's hook for lambdify. The numeric layer fills it, as it owns the root finder.
-    _imp_: ClassVar[Callable[[Any, Any], Any]]
 
     @classmethod
     def eval(cls, q: sympy.Expr, ratio: sympy.Expr) -> sympy.Expr | None:
-        from . import law  # The law's formulas use this module's functions.
-
         if q.is_negative or (q - 1).is_positive:
             raise ValueError(f"q must be between 0 and 1, not {q}")
         if ratio.is_positive is False:
@@ -55,8 +75,6 @@ class MarchenkoPasturQuantile(sympy.Function):
         return None
 
     def fdiff(self, argindex: int = 1) -> sympy.Expr:
-        from . import law
-
         if argindex not in (1, 2):
             raise ArgumentIndexError(self, argindex)
         q, ratio = self.args
@@ -65,19 +83,6 @@ class MarchenkoPasturQuantile(sympy.Function):
         change = 1 if argindex == 1 else -law.cdf_ratio_slope().xreplace(point)
         slope = change / cited.density().xreplace(point)
         return sympy.Piecewise((0, q < 1 - 1 / ratio), (slope, True))
-
-    def _eval_evalf(self, prec: int) -> sympy.Float | None:
-        if not (hasattr(self, "_imp_") and all(argument.is_number for argument in self.args)):
-            return None
-        # In a tail the quantile depends on 1 − q, or on q less the atom: keep their digits.
-        bits = 2 * prec + sum(
-            number.q.bit_length()
-            for argument in self.args
-            for number in argument.atoms(sympy.Rational)
-        )
-        with mpmath.workprec(bits):
-            value = type(self)._imp_(*(argument._to_mpmath(bits) for argument in self.args))
-        return sympy.Float(value, precision=prec)
 
     def _eval_is_nonnegative(self) -> bool:
         return True
@@ -90,3 +95,76 @@ class MarchenkoPasturQuantile(sympy.Function):
         q, ratio = map(printer._print, self.args)
         text = rf"F^{{-1}}_{{{ratio}}}\left({q}\right)"
         return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
+
+
+class CriticalAlpha(_Evaluated):
+    """α*, the largest zero of ψ', as a function of each level and its rate: (t₁, g₁, t₂, ...)."""
+
+    @classmethod
+    def eval(cls, *arguments: sympy.Expr) -> sympy.Expr | None:
+        merged: dict[sympy.Expr, sympy.Expr] = {}
+        for level, rate in _pairs(arguments):
+            if not (level.is_zero or rate.is_zero):
+                merged[level] = merged.get(level, 0) + rate
+        if len(merged) == 1:
+            ((level, rate),) = merged.items()
+            return level * (1 + sympy.sqrt(rate))
+        flat = [value for pair in merged.items() for value in pair]
+        return cls(*flat) if len(flat) < len(arguments) else None
+
+    def slope(self, alpha: sympy.Expr) -> sympy.Expr:
+        """ψ' for these levels."""
+        general = noise.spike_map_derivative(1).xreplace({symbols.alpha: _ALPHA})
+        return with_levels(general, _pairs(self.args)).xreplace({_ALPHA: alpha})
+
+    def conditions(self, alpha: sympy.Expr) -> list[sympy.Basic]:
+        """The conditions that α* alone meets, if the levels and rates are positive."""
+        return [*(alpha > level for level in self.args[::2]), sympy.Eq(self.slope(alpha), 0)]
+
+    def fdiff(self, argindex: int = 1) -> sympy.Expr:
+        blanks = [sympy.Dummy(positive=True) for _ in self.args]
+        slope = CriticalAlpha(*blanks, evaluate=False).slope(_ALPHA)
+        change = -slope.diff(blanks[argindex - 1]) / slope.diff(_ALPHA)
+        return change.xreplace(dict(zip((_ALPHA, *blanks), (self, *self.args), strict=True)))
+
+    def _eval_is_extended_positive(self) -> bool:
+        return True
+
+    def _eval_is_finite(self) -> bool:
+        return True
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        text = rf"\alpha^*\left({', '.join(map(printer._print, self.args))}\right)"
+        return text if exp is None else rf"{text}^{{{exp}}}"
+
+
+def _pairs(arguments: tuple[sympy.Expr, ...]) -> list[tuple[sympy.Expr, sympy.Expr]]:
+    return list(zip(arguments[::2], arguments[1::2], strict=True))
+
+
+# The law of noise with several levels has no closed form. Each function takes a point, the ratio,
+# and then each level with its weight.
+class NoiseDensity(_Evaluated):
+    pass
+
+
+class NoiseDistribution(_Evaluated):
+    def fdiff(self, argindex: int = 1) -> sympy.Expr:
+        return NoiseDensity(*self.args) if argindex == 1 else super().fdiff(argindex)
+
+
+class NoiseQuantile(_Evaluated):
+    def fdiff(self, argindex: int = 1) -> sympy.Expr:
+        return 1 / NoiseDensity(self, *self.args[1:]) if argindex == 1 else super().fdiff(argindex)
+
+
+class NoiseStieltjes(_Evaluated):
+    pass
+
+
+class NoiseEdge(_Evaluated):
+    """An end of the law's intervals. Its point is the end's position, from 0 or back from −1."""
+
+
+class BulkEigenvalue(_Evaluated):
+    """The model's `bulk_eigenvalue`, for σ² = 1: (q, t₁, g₁, t₂, ...)."""

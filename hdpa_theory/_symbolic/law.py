@@ -11,9 +11,8 @@ from sympy import Piecewise, atan, pi, sqrt
 
 from . import cited
 from .closed_form import closed_form
-from .functions import MarchenkoPasturQuantile
 from .notation import AtanRemainder
-from .symbols import kappa, lower, order, q, ratio, t, upper, x, z
+from .symbols import kappa, lower, order, ratio, t, upper, x, z
 
 _POSITIVE_KAPPA = sympy.Dummy("kappa", positive=True)
 
@@ -28,7 +27,7 @@ def _density_constant() -> sympy.Expr:
 
 
 @cache
-def _edges() -> tuple[sympy.Expr, sympy.Expr]:
+def edges() -> tuple[sympy.Expr, sympy.Expr]:
     root = sympy.Dummy(positive=True)
     zeros = sympy.roots(_radical().base.subs(ratio, root**2), x)
     smaller, larger = sorted(zeros, key=lambda zero: zero.subs(root, 1))
@@ -38,13 +37,13 @@ def _edges() -> tuple[sympy.Expr, sympy.Expr]:
 @closed_form("b")
 def upper_edge() -> sympy.Expr:
     """The larger zero of the density."""
-    return _edges()[1]
+    return edges()[1]
 
 
 @closed_form("a")
 def lower_edge() -> sympy.Expr:
     """The smaller zero of the density, as ab/b, which keeps its digits near ratio 1."""
-    return sympy.factor(sympy.expand(sympy.Mul(*_edges()))) / upper_edge()
+    return sympy.factor(sympy.expand(sympy.Mul(*edges()))) / upper_edge()
 
 
 @closed_form(r"\kappa")
@@ -117,7 +116,7 @@ def bulk_mass() -> sympy.Expr:
 @closed_form(r"G_\gamma(x)")
 def bulk_cdf() -> sympy.Expr:
     """The integral of the density from the lower edge to a point x inside the bulk."""
-    a, b = _edges()
+    a, b = edges()
     coordinate = sqrt(x - a) / sqrt(b - x)
     inner, outer = atan(t / _POSITIVE_KAPPA), atan(t)
     primitive = _antiderivative()
@@ -142,7 +141,7 @@ def bulk_cdf() -> sympy.Expr:
 @closed_form(r"F_\gamma(x)")
 def cdf() -> sympy.Expr:
     """The distribution function at x ≥ 0."""
-    a, b = _edges()
+    a, b = edges()
     return Piecewise((atom(), x <= a), (atom() + bulk_cdf(), x < b), (1, True))
 
 
@@ -209,7 +208,7 @@ def density_from_edges() -> sympy.Expr:
 @closed_form(r"\mathrm{E}\,x^k")
 def moment() -> sympy.Expr:
     """The moment of order k ≥ 1, by the binomial theorem about the centre of the bulk."""
-    a, b = _edges()
+    a, b = edges()
     centre, radius = sympy.expand((a + b) / 2), sympy.expand((b - a) / 2)
     j = sympy.Dummy("j", integer=True, nonnegative=True)
     # The integral of u^(2j) √(1 − u²) over (−1, 1) is π/2 times the j-th Catalan number over 4^j.
@@ -228,7 +227,7 @@ def stieltjes() -> sympy.Expr:
     By partial fractions it is a difference of two integrals like the mass. The product of two
     principal roots continues it to the whole plane less the bulk.
     """
-    a, b = _edges()
+    a, b = edges()
     root = sqrt(ratio)
     left, right = sympy.symbols("left right", cls=sympy.Dummy, positive=True)
     squares = {left**2: a - z, right**2: b - z}
@@ -243,16 +242,12 @@ def stieltjes() -> sympy.Expr:
     return transform.subs({left: sqrt(a - z), right: sqrt(b - z)})
 
 
-@closed_form(r"Q_\gamma(q)", "Theorem 2 (i) and (ii)")
-def bulk_quantile() -> sympy.Expr:
-    """The quantile of the non-zero eigenvalues.
-
-    Above ratio 1 they follow the one other scaled law that has the same edges.
-    """
-    root = sympy.Dummy(positive=True)
-    size, other = sympy.symbols("size other", cls=sympy.Dummy, positive=True)
-    equations = [size * edge.subs(ratio, other**2) - edge.subs(ratio, root**2) for edge in _edges()]
-    solutions = sympy.solve(equations, [size, other], dict=True)
-    (mirror,) = (solution for solution in solutions if solution[size] != 1)
-    mirrored = (size * MarchenkoPasturQuantile(q, other**2)).subs(mirror).subs(root, sqrt(ratio))
-    return Piecewise((MarchenkoPasturQuantile(q, ratio), ratio <= 1), (mirrored, True))
+@cache
+def real_stieltjes() -> sympy.Expr:
+    """The same for a real z, with one real root. Above the bulk, the two roots are imaginary."""
+    a, b = edges()
+    roots, product = sqrt(a - z) * sqrt(b - z), sqrt((a - z) * (b - z))
+    point = sympy.Dummy(real=True)
+    below, above = (stieltjes().subs(roots, side * product) for side in (1, -1))
+    cases = Piecewise((below, point < sympy.expand(a + b) / 2), (above, True))
+    return cases.xreplace({point: z})

@@ -1,10 +1,12 @@
 """Limits of predictor augmentation's objective φ, and where its minimum lies."""
 
+from functools import cache
+
 import sympy
 
 from . import spectrum
 from .closed_form import closed_form
-from .symbols import eigenvalue_sum, gamma_p, norm_sum, root_ratio, steps, tau
+from .symbols import edge, edge_norm, eigenvalue_sum, gamma_p, norm_sum, root_ratio, steps, tau
 
 
 @closed_form(r"\phi(k)", "equation (1)")
@@ -13,28 +15,51 @@ def phi() -> sympy.Expr:
     return norm_sum + tau / (1 + eigenvalue_sum + tau)
 
 
-@closed_form(r"\phi(d + m)")
-def phi_in_noise() -> sympy.Expr:
-    """The objective m steps past the last spike."""
-    edge = spectrum.edge_eigenvalue()
+# The next four hold for any noise, as they take its edge and its norm as symbols.
+@cache
+def phi_past_spikes() -> sympy.Expr:
     return phi(
-        norm_sum=norm_sum + steps * spectrum.noise_norm(),
+        norm_sum=norm_sum + steps * edge_norm,
         eigenvalue_sum=eigenvalue_sum + steps * edge,
         tau=edge,
     )
 
 
+@cache
+def increment_past_spikes() -> sympy.Expr:
+    change = phi_past_spikes().subs(steps, steps + 1) - phi_past_spikes()
+    scree = sympy.factor(change.subs(edge_norm, 0))
+    return sympy.expand(change.diff(edge_norm)) * edge_norm + scree
+
+
+@cache
+def gap_past_spikes() -> sympy.Expr:
+    return -increment_past_spikes().xreplace({steps: sympy.S.Zero})
+
+
+@cache
+def zero_of_increment() -> sympy.Expr:
+    real_steps = sympy.Dummy(real=True)
+    increment = increment_past_spikes().subs(steps, real_steps)
+    roots = sympy.roots(sympy.numer(sympy.together(increment)), real_steps)
+    larger = max(roots, key=lambda root: root.subs({edge_norm: 1, edge: 1, eigenvalue_sum: 1}))
+    return sympy.factor_terms(sympy.powsimp(larger))
+
+
+def _in_white_noise(expression: sympy.Expr) -> sympy.Expr:
+    return expression.xreplace({edge_norm: spectrum.noise_norm(), edge: spectrum.edge_eigenvalue()})
+
+
+@closed_form(r"\phi(d + m)")
+def phi_in_noise() -> sympy.Expr:
+    """The objective m steps past the last spike."""
+    return _in_white_noise(phi_past_spikes())
+
+
 @closed_form(r"\phi(d + m + 1) - \phi(d + m)")
 def phi_increment() -> sympy.Expr:
     """The change of the objective from one more noise component."""
-    norm = sympy.Dummy(positive=True)
-    edge = sympy.Dummy(positive=True)
-    value = phi(norm_sum=steps * norm, eigenvalue_sum=eigenvalue_sum + steps * edge, tau=edge)
-    change = value.subs(steps, steps + 1) - value
-    scree = sympy.factor(change.subs(norm, 0))
-    return (sympy.expand(change.diff(norm)) * norm + scree).subs(
-        {norm: spectrum.noise_norm(), edge: spectrum.edge_eigenvalue()}
-    )
+    return _in_white_noise(increment_past_spikes())
 
 
 @closed_form(r"\phi(d) - \phi(d + 1)", "proof of Theorem 3")
@@ -46,15 +71,7 @@ def phi_gap() -> sympy.Expr:
 @closed_form(r"m^*")
 def overshoot() -> sympy.Expr:
     """The real m at which the increment is zero; the least φ past d is at its ceiling."""
-    norm, edge = sympy.symbols("norm edge", cls=sympy.Dummy, positive=True)
-    real_steps = sympy.Dummy(real=True)
-    scree = phi(norm_sum=0, eigenvalue_sum=eigenvalue_sum + real_steps * edge, tau=edge)
-    increment = norm + scree.subs(real_steps, real_steps + 1) - scree
-    roots = sympy.roots(sympy.numer(sympy.together(increment)), real_steps)
-    larger = max(roots, key=lambda root: root.subs({norm: 1, edge: 1, eigenvalue_sum: 1}))
-    return sympy.factor_terms(sympy.powsimp(larger)).subs(
-        {norm: spectrum.noise_norm(), edge: spectrum.edge_eigenvalue()}
-    )
+    return _in_white_noise(zero_of_increment())
 
 
 @closed_form(r"\gamma_p^0(s)", "Theorem 3")

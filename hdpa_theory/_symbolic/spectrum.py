@@ -3,12 +3,12 @@
 from functools import cache
 
 import sympy
-from sympy import Piecewise
+from sympy import Piecewise, sqrt
 
 from . import cited, law
 from .closed_form import ClosedForm, closed_form
-from .law import bulk_quantile as bulk_quantile
-from .symbols import alpha, gamma_p, gamma_r, noise_variance, ratio, spike, tau
+from .functions import MarchenkoPasturQuantile
+from .symbols import alpha, gamma_p, gamma_r, noise_variance, q, ratio, spike, tau
 
 GAMMA = gamma_p + gamma_r
 
@@ -28,7 +28,7 @@ def _at_spike(expression: sympy.Expr) -> sympy.Expr:
 def _at_threshold(expression: sympy.Expr) -> sympy.Expr:
     root = sympy.Dummy(positive=True)
     value = sympy.factor(expression.subs(alpha, _critical_alpha()).subs(ratio, root**2))
-    return value.subs(root, sympy.sqrt(GAMMA))
+    return value.subs(root, sqrt(GAMMA))
 
 
 def _by_visibility(visible: ClosedForm, lost: sympy.Expr) -> sympy.Expr:
@@ -66,10 +66,27 @@ def eigenvalue_limit() -> sympy.Expr:
     return _by_visibility(spike_eigenvalue, edge_eigenvalue())
 
 
+@closed_form(r"Q_\gamma(q)", "Theorem 2 (i) and (ii)")
+def bulk_quantile() -> sympy.Expr:
+    """The quantile of the non-zero eigenvalues.
+
+    Above ratio 1 they follow the one other scaled law that has the same edges.
+    """
+    root = sympy.Dummy(positive=True)
+    size, other = sympy.symbols("size other", cls=sympy.Dummy, positive=True)
+    equations = [
+        size * edge.subs(ratio, other**2) - edge.subs(ratio, root**2) for edge in law.edges()
+    ]
+    solutions = sympy.solve(equations, [size, other], dict=True)
+    (mirror,) = (solution for solution in solutions if solution[size] != 1)
+    mirrored = (size * MarchenkoPasturQuantile(q, other**2)).subs(mirror).subs(root, sqrt(ratio))
+    return Piecewise((MarchenkoPasturQuantile(q, ratio), ratio <= 1), (mirrored, True))
+
+
 @closed_form(r"\tau_{j_n}", "Theorem 2 (i) and (ii)")
 def bulk_eigenvalue() -> sympy.Expr:
     """The limit of the eigenvalue with a share 1 − q of the non-zero ones above it."""
-    return sympy.piecewise_fold(noise_variance * law.bulk_quantile(ratio=GAMMA))
+    return sympy.piecewise_fold(noise_variance * bulk_quantile(ratio=GAMMA))
 
 
 @closed_form(r"\left\| u_{j,A} \right\|^2", "proof of Theorem 1")
@@ -84,16 +101,22 @@ def overlap_limit() -> sympy.Expr:
     return _by_visibility(spike_overlap, _at_threshold(cited.overlap()))
 
 
+@closed_form("Y", "proof of Theorem 1, by rotation invariance")
+def augmented_share() -> sympy.Expr:
+    """The share of an eigenvector's noise part that falls on the added columns."""
+    return gamma_r / GAMMA
+
+
 @closed_form(r"\left\| u_{j,C} \right\|^2", "Theorem 1")
 def spike_norm() -> sympy.Expr:
     """The limit of the squared norm of a visible spike's eigenvector on the added columns."""
-    return cited.augmented_share() * _at_spike(1 - cited.overlap())
+    return augmented_share() * _at_spike(1 - cited.overlap())
 
 
 @closed_form(r"\left\| u_{d+1,C} \right\|^2", "Theorem 1")
 def noise_norm() -> sympy.Expr:
     """The same limit for a noise eigenvector."""
-    return cited.augmented_share() * _at_threshold(1 - cited.overlap())
+    return augmented_share() * _at_threshold(1 - cited.overlap())
 
 
 @closed_form(r"\left\| u_C(\lambda) \right\|^2", "Theorem 1 and Remark 2")

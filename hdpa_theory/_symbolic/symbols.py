@@ -46,6 +46,8 @@ level = _symbol("level", "t", "in a sum over t: an eigenvalue of the noise over 
 rate = _symbol("rate", "g_t", "the number of columns per row whose noise has level t")
 edge = _symbol("edge", r"\tau_{d+1}", "the limit of each leading noise eigenvalue")
 edge_norm = _symbol("edge_norm", r"\nu", "the augmented norm of each leading noise eigenvector")
+across = _symbol("across", "u", "the real part of a complex alpha", real=True)
+height = _symbol("height", "v^2", "the square of its imaginary part", nonnegative=True)
 
 BY_NAME = {symbol.name: symbol for symbol in NOTATION}
 

@@ -34,7 +34,7 @@ def theorem_1() -> Steps:
     yield Step(
         "The overlap in terms of λ.", equal(spectrum.spike_overlap(), cited.overlap(**_SPIKE))
     )
-    outside = cited.augmented_share() * (1 - spectrum.spike_overlap())
+    outside = spectrum.augmented_share() * (1 - spectrum.spike_overlap())
     yield Step(
         "The added columns take their share of the rest.", equal(spectrum.spike_norm(), outside)
     )
@@ -42,7 +42,8 @@ def theorem_1() -> Steps:
         "This is the printed limit for j ≤ d.", equal(spectrum.spike_norm(), printed.spike_norm)
     )
     yield Step(
-        "With no overlap, the share remains.", equal(spectrum.noise_norm(), cited.augmented_share())
+        "With no overlap, the share remains.",
+        equal(spectrum.noise_norm(), spectrum.augmented_share()),
     )
     yield Step(
         "This is the printed limit for j > d.", equal(spectrum.noise_norm(), printed.noise_norm)
@@ -67,7 +68,8 @@ def theorem_2() -> Steps:
         x < law.upper_edge(ratio=1 / ratio),
     )
     yield Step(
-        "The bulk scales with σ².", equal(bulk, noise_variance * law.bulk_quantile(ratio=gamma))
+        "The bulk scales with σ².",
+        equal(bulk, noise_variance * spectrum.bulk_quantile(ratio=gamma)),
     )
     yield Step("Case (i).", equal(bulk, printed.bulk_up_to_one), gamma <= 1)
     yield Step("Case (ii).", equal(bulk, printed.bulk_above_one), gamma > 1)

@@ -1,0 +1,92 @@
+"""The law of a noise spectrum for every kind of value, and for arrays of ratios and scales."""
+
+import numpy as np
+import sympy
+
+from .._symbolic import functions, noise
+from . import kinds
+from .kinds import Kind, Value
+from .noise_law import NoiseLaw
+from .noise_spectrum import normalised
+
+
+def _table(levels: np.ndarray, weights: np.ndarray) -> list[sympy.Expr]:
+    return list(np.column_stack([levels, normalised(weights)]).flat)
+
+
+def _symbolic(
+    quantity: str, point: Value, ratio: Value, scale: Value, *table: Value, upper: bool = False
+) -> sympy.Expr:
+    if quantity == "quantile":
+        return scale * functions.NoiseQuantile(1 - point if upper else point, ratio, *table)
+    arguments = (point / scale, ratio, *table)
+    if quantity == "probability":
+        below = functions.NoiseDistribution(*arguments)
+        return 1 - below if upper else below
+    function = functions.NoiseDensity if quantity == "density" else functions.NoiseStieltjes
+    return function(*arguments) / scale
+
+
+def at(
+    quantity: str, point: Value, ratio: Value, scale: Value, *spectrum: np.ndarray, **options: bool
+) -> Value:
+    kind = kinds.kind_of(ratio)
+    if kind is Kind.SYMPY:
+        table = _table(*spectrum)
+        return kinds.each(
+            lambda *own: _symbolic(quantity, *own, *table, **options), point, ratio, scale
+        )
+    points, ratios, scales = np.broadcast_arrays(point, ratio, scale)
+    result = np.empty(points.shape, points.dtype)
+    for own in dict.fromkeys(np.broadcast(ratio, scale)):
+        cells = (ratios == own[0]) & (scales == own[1])
+        result[cells] = getattr(NoiseLaw((*own, *spectrum), kind), quantity)(
+            points[cells], **options
+        )
+    return result
+
+
+def end(index: int, ratio: Value, scale: Value, *spectrum: np.ndarray) -> Value:
+    """One end of an interval, counted in rising order."""
+    kind = kinds.kind_of(ratio)
+    if kind is Kind.SYMPY:
+        table = _table(*spectrum)
+        return scale * kinds.each(lambda own: functions.NoiseEdge(index, own, *table), ratio)
+    found = kinds.each(lambda *own: NoiseLaw((*own, *spectrum), kind).ends[index], ratio, scale)
+    return kinds.convert(found, kind)
+
+
+def ends(*values: Value) -> np.ndarray:
+    kind = kinds.kind_of(*values)
+    if kind is not Kind.SYMPY:
+        return NoiseLaw(values, kind).ends
+    ratio, _, levels, weights = values
+    if kinds.has_symbols(ratio, levels, weights):
+        raise TypeError("the number of intervals depends on the symbols' values; try edges")
+    count = NoiseLaw((ratio, 1, levels, weights), Kind.FLOAT).ends.size
+    return np.array([end(index, *values) for index in range(count)])
+
+
+def moment(
+    order: int, ratio: Value, scale: Value, levels: np.ndarray, weights: np.ndarray
+) -> Value:
+    weights = normalised(weights)
+    with np.errstate(over="ignore", invalid="ignore"):
+        sums = [ratio * (weights * levels**power).sum() for power in range(1, order + 1)]
+        if kinds.kind_of(ratio) is Kind.SYMPY:
+            return scale**order * kinds.each(sympy.expand, noise.moment(order, sums) / ratio)
+        value = scale**order * noise.moment(order, sums) / ratio
+    if kinds.kind_of(ratio) is Kind.FLOAT and not np.isfinite(value).all():
+        raise kinds.TooLargeError
+    return value
+
+
+def variance(ratio: Value, scale: Value, levels: np.ndarray, weights: np.ndarray) -> Value:
+    def difference(*values: Value) -> Value:
+        return moment(2, *values) - moment(1, *values) ** 2
+
+    values = ratio, scale, levels, weights
+    if kinds.kind_of(ratio) is Kind.SYMPY:
+        return kinds.each(sympy.expand, difference(*values))
+    exact = kinds.with_spare_digits(difference, *values)
+    return kinds.as_floats(exact) if kinds.kind_of(ratio) is Kind.FLOAT else exact
