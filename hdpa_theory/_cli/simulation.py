@@ -35,7 +35,7 @@ def register(commands: Commands) -> None:
     add = command.add_argument
     add("study", metavar="STUDY", help="a TOML file, or the paper's section6 or appendix_a")
     add("--out", required=True, metavar="DIR", help="the folder for results.csv")
-    add("--workers", type=int, metavar="N", help="local processes (default: all cores)")
+    add("--workers", type=int, metavar="N", help="local processes (default: one to a core)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
     add("--replicates", type=int, metavar="N", help="override the study's")
 
@@ -71,6 +71,10 @@ def validate(arguments: Namespace) -> Output:
     if arguments.spikes is None and (arguments.table or arguments.sampler):
         raise ValueError("name the model that was simulated, with --spikes and --gamma-p")
     model = model_of(arguments, **DEFAULT_MODEL, gamma_r=0 if arguments.table else 1)
+    if arguments.plot:
+        from .._plots import style
+
+        style.picture_path(arguments.plot)
     if arguments.table:
         table = table_of(arguments.table, arguments)
         result = library.validate_replicates(model, table)
@@ -91,7 +95,8 @@ def simulate(arguments: Namespace) -> Output:
         arguments.study, arguments.out, progress=not arguments.quiet, **options
     )
     path = str(results.folder / "results.csv")
-    return Output({"results": path, "summary": results.summary}, f"{results}\nWrote {path}")
+    data = {"results": path, "summary": results.summary, "notes": results.notes}
+    return Output(data, f"{results}\nWrote {path}")
 
 
 def figures(arguments: Namespace) -> Output:

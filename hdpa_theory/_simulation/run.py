@@ -7,13 +7,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from tqdm import tqdm
-
-from .._data.arguments import whole_number
+from .._numeric.arguments import whole_number
+from .._progress import progress_of
 from . import folder
-from .study import Task, check_cells, load
+from .study import Task, check_runnable, load
 from .study_results import StudyResults, write_tables
-from .workers import on_cluster, on_local_cores, require_dask
+from .workers import on_cluster, on_local_cores, require_dask, workers_that_fit
 
 
 def run_study(
@@ -36,13 +35,13 @@ def run_study(
     out : path
         The folder for ``results.csv`` and ``summary.csv``.
     workers : int, optional
-        The number of local processes; all cores by default.
+        The number of local processes; by default one to a core, or as many as fit in memory.
     scheduler : str, optional
         The address of a Dask scheduler to run on instead.
     replicates : int, optional
         Overrides the study's.
     progress : bool, default True
-        Show the progress and the time left on standard error.
+        Show the progress on standard error: a bar in a terminal, a rare line in a log.
 
     Returns
     -------
@@ -52,6 +51,8 @@ def run_study(
     ------
     ValueError
         Before any work, for a bad key or cell, or a folder that is in use or holds something else.
+    OSError
+        If the disk fills, or a worker or the scheduler is lost. The same call resumes.
 
     Examples
     --------
@@ -67,30 +68,30 @@ def run_study(
         plan = replace(plan, replicates=whole_number("replicates", replicates, 1))
     if workers is not None:
         workers = whole_number("workers", workers, 1)
-    if scheduler is not None:
+    check_runnable(plan)
+    if scheduler:
         require_dask()
-    check_cells(plan)
+    processes = 0 if scheduler else workers_that_fit(plan, workers)
     with folder.opened(path, plan) as journal:
-        results = StudyResults(path, plan, journal.finished)
-        tasks = [Task(i, j) for i in range(plan.replicates) for j in range(len(plan.designs))]
-        left = [task for task in tasks if task not in journal.finished]
+        total = plan.replicates * plan.design_count
+        done = sum(task.replicate < plan.replicates for task in journal.finished)
+        tasks = (Task(*divmod(index, plan.design_count)) for index in range(total))
+        left = (task for task in tasks if task not in journal.finished)
         source = (
-            on_cluster(plan, left, scheduler) if scheduler else on_local_cores(plan, left, workers)
+            on_cluster(plan, left, scheduler)
+            if scheduler
+            else on_local_cores(plan, left, min(processes, total - done))
         )
-        bar = tqdm(
-            total=len(tasks),
-            initial=len(tasks) - len(left),
-            unit=" data sets",
-            smoothing=0,
-            mininterval=0.5,
-            disable=not progress,
-        )
+        results = StudyResults(path, plan, journal.finished)
         try:
-            with closing(source), bar:
+            with (
+                closing(source),
+                progress_of(f"{total:,} data sets", total, shown=progress, done=done) as advance,
+            ):
                 for task, outcomes in source:
                     journal.add(task, outcomes)
-                    bar.update()
-        except KeyboardInterrupt:
+                    advance(1)
+        except (KeyboardInterrupt, ConnectionError, ChildProcessError):
             with suppress(OSError):
                 write_tables(results)
             raise

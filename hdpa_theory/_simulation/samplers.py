@@ -1,12 +1,13 @@
 """The paper's models: independent entries of variance 1, times the root of a diagonal Σ."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
 from .._data.linear_algebra import Eigensystem, add_gram
 from .._data.spectrum import Spectrum
+from .._numeric.sampling import variances
 
 Sampler = Callable[[int, int, np.random.Generator], np.ndarray]
 _STUDENT = re.compile(r"(?:student[-_]?t?|t)(\d+(?:\.\d+)?)?")
@@ -27,13 +28,34 @@ def _entries(distribution: str) -> Sampler:
     )
 
 
-def variances(spikes: Sequence[float], noise_variance: float, p: int) -> np.ndarray:
-    return np.r_[spikes, np.zeros(p - len(spikes))] + noise_variance
+def require_noisy(spectrum: Mapping[float, float] | None) -> None:
+    if spectrum and 0 in spectrum:
+        raise ValueError(
+            "a noise level of 0 gives constant columns, which the estimators leave out; "
+            "drop that level and lower gamma_p to match"
+        )
 
 
-def spiked_sampler(spikes: Sequence[float], noise_variance: float, distribution: str) -> Sampler:
+def spiked_sampler(
+    spikes: Sequence[float],
+    noise_variance: float,
+    distribution: str,
+    spectrum: Mapping[float, float] | None = None,
+) -> Sampler:
     entries = _entries(distribution)
-    return lambda n, p, rng: entries(n, p, rng) * np.sqrt(variances(spikes, noise_variance, p))
+
+    def sampler(n: int, p: int, rng: np.random.Generator) -> np.ndarray:
+        data = entries(n, p, rng)
+        data *= np.sqrt(variances(spikes, noise_variance, p, spectrum))
+        return data
+
+    return sampler
+
+
+def sample_bytes(n: int, p: int, r: int) -> int:
+    """The peak of drawing a sample, its spectrum, and one augmentation with r columns."""
+    side = min(n, p + r) if r else 0
+    return 8 * (n * p + max(n * p + min(n, p) ** 2, 4 * side**2) + 200 * side + 8 * (n + p))
 
 
 def plain_spectrum(data: np.ndarray) -> Spectrum:

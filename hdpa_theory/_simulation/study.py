@@ -10,11 +10,10 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .._data.linear_algebra import require_memory
-from .._estimators import augmenting_rules
-from .._estimators.spectral_rules import ONATSKI_WINDOW
-from .._methods import METHODS
-from .samplers import spiked_sampler
+from .._limits import within_limit
+from .._methods import METHODS, RULES
+from .._numeric.model import SpikedModel
+from .samplers import require_noisy, spiked_sampler
 
 PAPER = resources.files(__package__) / "paper"
 BUILT_IN = ("section6", "appendix_a")
@@ -27,6 +26,9 @@ class Design(NamedTuple):
     distribution: str
     n: int
     gamma_p: float
+
+    def __str__(self) -> str:
+        return f"the cell n = {self.n}, gamma_p = {self.gamma_p:g}"
 
 
 class Task(NamedTuple):
@@ -48,6 +50,7 @@ class Study:
     noise: tuple[str, ...] = ("estimated",)
     methods: tuple[str, ...]
     noise_variance: float = 1.0
+    noise_spectrum: tuple[tuple[float, float], ...] = ()
     max_dimension: int = 29
     min_p: int = 0
     record_criterion: bool = False
@@ -55,8 +58,23 @@ class Study:
     seed: int = 0
 
     @property
-    def designs(self) -> list[Design]:
-        return [Design(*values) for values in product(self.distribution, self.n, self.gamma_p)]
+    def design_count(self) -> int:
+        return len(self.distribution) * len(self.n) * len(self.gamma_p)
+
+    def design(self, index: int) -> Design:
+        """Counted through distribution x n x gamma_p, the last varying fastest."""
+        rest, last = divmod(index, len(self.gamma_p))
+        first, middle = divmod(rest, len(self.n))
+        return Design(self.distribution[first], self.n[middle], self.gamma_p[last])
+
+    @property
+    def augmenting(self) -> list[str]:
+        return [method for method in self.methods if RULES[method].augments]
+
+    @property
+    def revisions(self) -> dict[str, int]:
+        """The methods whose answers have changed since the first release."""
+        return {name: RULES[name].revision for name in self.methods if RULES[name].revision > 1}
 
     @property
     def variants(self) -> list[tuple[float, str, str]]:
@@ -94,6 +112,20 @@ def _one_of(*choices: object) -> Callable[[Any], Any]:
     return check
 
 
+def _spectrum(value: Any) -> tuple[tuple[float, float], ...]:
+    if value is None or (isinstance(value, list | tuple) and not value):
+        return ()
+    try:
+        if isinstance(value, Mapping):  # The keys of a TOML table are text.
+            value = {float(level): float(weight) for level, weight in value.items()}
+        spectrum = SpikedModel([], 1, noise_spectrum=value).noise_spectrum
+        return tuple((float(level), float(weight)) for level, weight in spectrum.items())
+    except (TypeError, ValueError) as error:
+        raise ValueError(
+            f"noise_spectrum must list levels, or pairs such as [[0.5, 0.5], [1.5, 0.5]]: {error}"
+        ) from None
+
+
 _LISTS: dict[str, Callable[[Any], Any]] = {
     "spikes": _positive,
     "distribution": str,
@@ -105,6 +137,7 @@ _LISTS: dict[str, Callable[[Any], Any]] = {
 }
 _CHECKS = _LISTS | {
     "noise_variance": _positive,
+    "noise_spectrum": _spectrum,
     "max_dimension": _whole(1),
     "min_p": _whole(0),
     "record_criterion": _one_of(True, False),
@@ -118,6 +151,8 @@ def _checked(key: str, value: Any) -> Any:
         close = difflib.get_close_matches(key, _CHECKS, n=1)
         hint = f"did you mean {close[0]!r}?" if close else "the keys are " + ", ".join(_CHECKS)
         raise ValueError(f"unknown key {key!r} in the study; {hint}")
+    if key == "noise_spectrum":
+        return _spectrum(value)
     listed = key in _LISTS and hasattr(value, "__len__") and not isinstance(value, str)
     items = []
     for item in value if listed else [value]:
@@ -142,25 +177,27 @@ def from_mapping(keys: Mapping[str, Any]) -> Study:
     return Study(**checked)
 
 
-def check_cells(study: Study) -> None:
-    augments = set(study.methods) & set(augmenting_rules.RULES)
-    for design in study.designs:
-        spiked_sampler(study.spikes, study.noise_variance, design.distribution)
-        n, p = design.n, study.columns(design)
-        cell = f"the cell n = {n}, gamma_p = {design.gamma_p:g}"
-        least = max(len(study.spikes), 2, (ONATSKI_WINDOW + 1) * ("onatski" in study.methods))
-        if p < least:
-            raise ValueError(
-                f"{cell} has p = {p}, but its spikes and methods need at least {least} columns; "
-                "raise n or gamma_p, or set min_p"
-            )
-        if n <= len(study.spikes):
-            raise ValueError(f"{cell} has too few rows for {len(study.spikes)} spikes")
-        if augments and not study.added(design, min(study.gamma_r)):
-            raise ValueError(f"{cell}, gamma_r = {min(study.gamma_r):g} has r = 0")
-        side = min(n, p + study.added(design, max(study.gamma_r)) * bool(augments))
-        require_memory((n, p), 2, cell)
-        require_memory((side, side), 4, cell)
+def check_runnable(study: Study) -> None:
+    """Apart from `from_mapping`, so that a stored study opens whatever its size."""
+    within_limit("spikes", len(study.spikes))
+    within_limit("replicates", study.replicates)
+    variants = len(study.gamma_r) * len(study.noise) * len(study.methods)
+    within_limit("cells", study.design_count * variants)
+    require_noisy(dict(study.noise_spectrum))
+    for distribution in study.distribution:
+        spiked_sampler(study.spikes, study.noise_variance, distribution)
+    # Every requirement is hardest to meet in the smallest cell.
+    design = Design(study.distribution[0], min(study.n), min(study.gamma_p))
+    least = max(len(study.spikes), *(RULES[name].least_eigenvalues for name in study.methods))
+    if (p := study.columns(design)) < least:
+        raise ValueError(
+            f"{design} has p = {p}, but its spikes and methods need at least {least} columns; "
+            "raise n or gamma_p, or set min_p"
+        )
+    if design.n <= len(study.spikes):
+        raise ValueError(f"{design} has too few rows for {len(study.spikes)} spikes")
+    if study.augmenting and not study.added(design, min(study.gamma_r)):
+        raise ValueError(f"{design}, gamma_r = {min(study.gamma_r):g} has r = 0")
 
 
 def load(source: Any) -> Study:

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ from scipy import special
 from .._display import Grid, ShownAsGrid
 from .._extras import require
 from .._files import replacing
-from .folder import read_journal, stored_study
+from .folder import parse_record, read_journal, stored_study
 from .study import BUILT_IN, PAPER, Study, Task
 
 _CELL = ("distribution", "n", "gamma_p", "gamma_r", "noise", "p", "r", "method")
@@ -24,10 +25,10 @@ _SHOWN_ROWS = 48
 Row = dict[str, Any]
 
 
-def _interval(wrong: int, total: int) -> tuple[float, float]:
+def binomial_interval(count: int, total: int) -> tuple[float, float]:
     """The exact 95% binomial interval of Clopper and Pearson."""
-    lower = special.betaincinv(wrong, total - wrong + 1, 0.025) if wrong else 0
-    upper = special.betaincinv(wrong + 1, total - wrong, 0.975) if wrong < total else 1
+    lower = special.betaincinv(count, total - count + 1, 0.025) if count else 0
+    upper = special.betaincinv(count + 1, total - count, 0.975) if count < total else 1
     return round(float(lower), 4), round(float(upper), 4)
 
 
@@ -56,32 +57,49 @@ class StudyResults(ShownAsGrid):
     _finished: dict[Task, str]
 
     @cached_property
-    def _cells(self) -> list[list[Row]]:
-        """The identifying columns of each design's variants."""
-        study = self._study
+    def _revisions(self) -> dict[str, list[int]]:
+        """The revisions of each method that the journal holds, in order."""
+        marked = (
+            parse_record(text)[1] if text[0] == "{" else {} for text in self._finished.values()
+        )
+        distinct = {tuple(revisions.items()) for revisions in marked}
+        return {
+            method: sorted({dict(revisions).get(method, 1) for revisions in distinct})
+            for method in self._study.methods
+        }
+
+    def _label(self, method: str, revision: int) -> str:
+        return method if revision == self._revisions[method][0] else f"{method}@{revision}"
+
+    @property
+    def notes(self) -> list[str]:
+        """Which methods changed while the study was under way, and how their rows are named."""
         return [
-            [
-                dict(
-                    zip(
-                        _CELL,
-                        (*d, rate, noise, study.columns(d), study.added(d, rate), method),
-                        strict=True,
-                    )
-                )
-                for rate, noise, method in study.variants
-            ]
-            for d in study.designs
+            f"Method {method!r} has changed since this study began, so its results are kept apart: "
+            + ", ".join(f"{self._label(method, r)!r} is revision {r}" for r in revisions)
+            + ". For one revision throughout, use a new folder."
+            for method, revisions in self._revisions.items()
+            if len(revisions) > 1
         ]
+
+    def _outcomes(self, task: Task) -> Iterator[tuple[tuple, list]]:
+        """Each of a task's outcomes, after the columns that identify it."""
+        study = self._study
+        design, (outcomes, revisions) = (
+            study.design(task.design),
+            parse_record(self._finished[task]),
+        )
+        labels = {name: self._label(name, revisions.get(name, 1)) for name in study.methods}
+        p, added = study.columns(design), {g: study.added(design, g) for g in study.gamma_r}
+        for (rate, noise, method), outcome in zip(study.variants, outcomes, strict=True):
+            yield (*design, rate, noise, p, added[rate], labels[method]), outcome
 
     def rows(self) -> Iterator[Row]:
         """The rows of ``results.csv``: one per cell, replicate and method."""
         truth = len(self._study.spikes)
         for task in sorted(self._finished):
-            outcomes = json.loads(self._finished[task])
-            for cell, (dimension, noise, *rest) in zip(
-                self._cells[task.design], outcomes, strict=True
-            ):
-                yield cell | {
+            for cell, (dimension, noise, *rest) in self._outcomes(task):
+                yield dict(zip(_CELL, cell, strict=True)) | {
                     "replicate": task.replicate,
                     "dimension": dimension,
                     "true_dimension": truth,
@@ -94,22 +112,26 @@ class StudyResults(ShownAsGrid):
         """The rows of ``summary.csv``: each cell's and method's share of wrong dimensions."""
         by_design = defaultdict(list)
         for task in sorted(self._finished):
-            by_design[task.design].append(self._finished[task])
+            by_design[task.design].append(task)
         summary = []
-        for design, lines in sorted(by_design.items()):
-            by_variant = zip(*map(json.loads, lines), strict=True)
-            for cell, outcomes in zip(self._cells[design], by_variant, strict=True):
-                errors = np.array([outcome[0] for outcome in outcomes]) - len(self._study.spikes)
-                under, over, total = int(np.sum(errors < 0)), int(np.sum(errors > 0)), len(errors)
-                row = cell | {"replicates": total, "under": under, "over": over}
-                row["wrong_rate"] = round((under + over) / total, 4)
-                row["lower"], row["upper"] = _interval(under + over, total)
-                if self._study.record_criterion:
-                    # A sequential rule's criterion has its own length each time.
-                    steps = zip(*(outcome[2] for outcome in outcomes), strict=False)
-                    row["mean_criterion"] = [float(f"{np.mean(step):.6g}") for step in steps]
-                summary.append(row)
+        for _, tasks in sorted(by_design.items()):
+            by_cell = defaultdict(list)
+            for cell, outcome in chain.from_iterable(map(self._outcomes, tasks)):
+                by_cell[cell].append(outcome)
+            summary += [self._summarised(cell, outcomes) for cell, outcomes in by_cell.items()]
         return summary
+
+    def _summarised(self, cell: tuple, outcomes: list[list]) -> Row:
+        errors = np.array([outcome[0] for outcome in outcomes]) - len(self._study.spikes)
+        under, over, total = int(np.sum(errors < 0)), int(np.sum(errors > 0)), len(errors)
+        row = dict(zip(_CELL, cell, strict=True)) | {"replicates": total, "under": under}
+        row |= {"over": over, "wrong_rate": round((under + over) / total, 4)}
+        row["lower"], row["upper"] = binomial_interval(under + over, total)
+        if self._study.record_criterion:
+            # A sequential rule's criterion has its own length each time.
+            steps = zip(*(outcome[2] for outcome in outcomes), strict=False)
+            row["mean_criterion"] = [float(f"{np.mean(step):.6g}") for step in steps]
+        return row
 
     def to_pandas(self) -> Any:
         """The summary as a data frame."""
@@ -122,7 +144,7 @@ class StudyResults(ShownAsGrid):
         header = (*_CELL[:5], "method", "replicates", "wrong_rate", "lower", "upper")
         rows = [[row[name] for name in header] for row in self.summary]
         hidden = len(rows) - _SHOWN_ROWS
-        notes = [f"... and {hidden} more rows in summary.csv"] * (hidden > 0)
+        notes = [f"... and {hidden} more rows in summary.csv"] * (hidden > 0) + self.notes
         return Grid(
             header, rows[:_SHOWN_ROWS], "Shares of wrong dimensions, with 95% intervals", notes
         )

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from .._data.arguments import generator, whole_number
 from .._display import Grid, ShownAsGrid
 from .._extras import require
+from .._numeric.arguments import generator, whole_number
 from .._numeric.model import SpikedModel
 from . import ladder
 from .comparison import Comparison, compare, ends

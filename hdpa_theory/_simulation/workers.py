@@ -1,35 +1,26 @@
-"""Running tasks in this process, on local cores or on a Dask cluster, one BLAS thread each.
+"""Running a study's tasks in this process, on local cores or on a Dask cluster."""
 
-One thread avoids oversubscription, and makes the rounding the same however many workers there are.
-"""
-
-import os
-import signal
-import threading
-import time
+import logging
 from collections.abc import Generator, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
+from contextlib import contextmanager
 from functools import cache
 from itertools import islice
 from types import ModuleType
 
-import loky
 import psutil
 from threadpoolctl import threadpool_limits
 
 from .._extras import require
-from .replicate import Outcome, run_task
-from .study import Study, Task
+from .._limits import require_bytes
+from .pool import cores, local_pool
+from .replicate import Outcome, run_task, task_bytes
+from .study import Design, Study, Task
 
 Finished = tuple[Task, list[Outcome]]
-_THREAD_VARIABLES = (
-    "OMP_NUM_THREADS",
-    "OPENBLAS_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-)
 _CLUSTER_WINDOW = 1024
 _CONNECT_SECONDS = 10
+_PROCESS_BYTES = 200 * 2**20  # An idle worker, with its libraries loaded.
 
 
 @cache
@@ -40,21 +31,6 @@ def _use_one_thread() -> None:
 def _in_worker(study: Study, task: Task) -> Finished:
     _use_one_thread()
     return task, run_task(study, task)
-
-
-def _start_local_worker(parent_id: int) -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
-
-    def watch() -> None:
-        try:
-            parent = psutil.Process(parent_id)
-            while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
-                time.sleep(0.2)
-        finally:
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
 
 
 def _stream(
@@ -71,33 +47,65 @@ def _stream(
         yield from (future.result() for future in done)
 
 
+def workers_that_fit(study: Study, wanted: int | None) -> int:
+    """As many as wanted; by default one to a core, or as many as the memory holds."""
+    largest = Design(study.distribution[0], max(study.n), max(study.gamma_p))
+    needed = task_bytes(study, largest)
+    require_bytes(needed, str(largest))
+    needed += _PROCESS_BYTES
+    if wanted is None:
+        return max(min(cores(), psutil.virtual_memory().available // needed), 1)
+    if wanted > 1:
+        require_bytes(wanted * needed, f"running {wanted:,} workers on {largest}")
+    return wanted
+
+
 def on_local_cores(
-    study: Study, tasks: list[Task], workers: int | None
+    study: Study, tasks: Iterable[Task], workers: int
 ) -> Generator[Finished, None, None]:
-    workers = min(workers or loky.cpu_count(), len(tasks))
     if workers <= 1:
         with threadpool_limits(1):
             yield from ((task, run_task(study, task)) for task in tasks)
-        return
-    executor = loky.ProcessPoolExecutor(
-        workers,
-        initializer=_start_local_worker,
-        initargs=(os.getpid(),),
-        env=dict.fromkeys(_THREAD_VARIABLES, "1"),
-    )
-    try:
-        yield from _stream(executor, study, tasks, 4 * workers)
-    except loky.BrokenProcessPool:
-        raise OSError("a worker was killed, perhaps for lack of memory") from None
-    finally:
-        executor.shutdown(kill_workers=True)
+    else:
+        with local_pool(workers) as executor:
+            yield from _stream(executor, study, tasks, 4 * workers)
 
 
 def require_dask() -> ModuleType:
     return require("distributed", "dask", "running on a scheduler")
 
 
-def on_cluster(study: Study, tasks: list[Task], address: str) -> Generator[Finished, None, None]:
+@contextmanager
+def _without_logs(name: str) -> Iterator[None]:
+    logger = logging.getLogger(name)
+    level = logger.level
+    logger.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+
+
+def on_cluster(
+    study: Study, tasks: Iterable[Task], address: str
+) -> Generator[Finished, None, None]:
     distributed = require_dask()
-    with distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False) as client:
-        yield from _stream(client.get_executor(pure=False), study, tasks, _CLUSTER_WINDOW)
+    # Dask logs a lost connection as tracebacks; it is reported here in one line.
+    with _without_logs("distributed"), _without_logs("distributed.client"):
+        try:
+            client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except OSError:
+            raise ConnectionError(f"no scheduler answers at {address}") from None
+        with client:
+            try:
+                yield from _stream(client.get_executor(pure=False), study, tasks, _CLUSTER_WINDOW)
+            except distributed.KilledWorker:
+                raise ChildProcessError(
+                    "one data set killed several workers, perhaps for lack of memory"
+                ) from None
+            except Exception as error:
+                if client.status == "running" and not isinstance(error, CancelledError | OSError):
+                    raise
+                raise ConnectionError(
+                    f"lost the scheduler at {address}; the finished data sets are saved"
+                ) from None
