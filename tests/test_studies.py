@@ -258,7 +258,7 @@ def test_a_folder_of_format_one_opens_whole_and_extends(tmp_path):
 def test_the_shipped_summaries_cover_their_studies():
     for name in study.BUILT_IN:
         plan, summary = study.load(name), paper_summary(name)
-        assert len(summary) == len(plan.designs) * len(plan.variants)
+        assert len(summary) == plan.design_count * len(plan.variants)
         assert min(row["replicates"] for row in summary) >= 200
 
 

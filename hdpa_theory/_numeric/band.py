@@ -40,6 +40,17 @@ def signal_block(variances: np.ndarray, degrees: int, rng: np.random.Generator) 
     return np.sqrt(variances)[:, None] * triangle(degrees, len(variances), rng)
 
 
+def corner_size(
+    width: int, variables: int, degrees: int, count: int, tolerance: float = TOLERANCE
+) -> int:
+    """The columns that the leading eigenvectors are expected to need."""
+    # At the edge they are Airy functions of the block's number over this length.
+    length = np.cbrt(1 / width / (variables**-0.5 + degrees**-0.5) ** 2)
+    turning = (1.5 * np.pi * count / width) ** (2 / 3)
+    decay = (1.5 * np.log((1 + length) ** 1.5 / tolerance)) ** (2 / 3)
+    return min(int(width * (1 + length * (turning + decay))) + count, variables, degrees)
+
+
 class Band:
     """One sample with unit noise. Its columns are drawn when they are first needed.
 
@@ -99,11 +110,7 @@ class Band:
         """The corner grows until the residual is `tolerance` times the edge's fluctuation."""
         roots, width = np.sqrt([float(self._variables), self._degrees]), self.width
         edge, scale = roots.sum() ** 2, roots.sum() * np.cbrt(np.sum(1 / roots))
-        # An edge eigenvector is an Airy function of the block's number over this length.
-        length = np.cbrt(1 / width / np.sum(1 / roots) ** 2)
-        turning = (1.5 * np.pi * count / width) ** (2 / 3)
-        decay = (1.5 * np.log((1 + length) ** 1.5 / tolerance)) ** (2 / 3)
-        size = min(int(width * (1 + length * (turning + decay))) + count, self.rank)
+        size = corner_size(width, self._variables, self._degrees, count, tolerance)
         while True:
             dense = size <= max(DENSE_SIZE, 4 * count, 4 * width)
             across = size + width if dense else width + count + 5

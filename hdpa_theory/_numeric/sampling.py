@@ -11,7 +11,7 @@ from .._limits import require_memory
 from .arguments import generator, whole_number
 from .band import Band, share_of, signal_block, triangle
 
-LARGEST_N = 10**12  # Past it, floats blur the spacing of the noise eigenvalues.
+_LARGEST_N = 10**12  # Past it, floats blur the spacing of the noise eigenvalues.
 _LARGEST_DENSE_SIDE = 10_000
 
 
@@ -58,11 +58,16 @@ def in_floats(model: Any) -> dict[str, Any]:
     try:
         values: dict[str, Any] = {name: float(getattr(model, name)) for name in names}
         values["spikes"] = tuple(sorted(map(float, model.spikes), reverse=True))
-        if spectrum := getattr(model, "noise_spectrum", None):
+        if spectrum := model.noise_spectrum:
             values["noise_spectrum"] = {float(t): float(weight) for t, weight in spectrum.items()}
     except TypeError:
         raise TypeError("model must hold numbers, not symbols, to be simulated") from None
     return values
+
+
+def require_size(n: int) -> None:
+    if n > _LARGEST_N:
+        raise ValueError(f"the limit is n = {_LARGEST_N:,}, but {n:,} was asked for")
 
 
 def shape(gamma_p: float, gamma_r: float, n: int) -> tuple[int, int]:
@@ -108,8 +113,7 @@ def sample(model: Any, n: int, count: int | None, rng: Any) -> Sample:
     spikes, noise = values["spikes"], values["noise_variance"]
     spectrum, d = values.get("noise_spectrum"), len(spikes)
     p, r = shape(values["gamma_p"], values["gamma_r"], n)
-    if n > LARGEST_N:
-        raise ValueError(f"the limit is n = {LARGEST_N:,}, but {n:,} was asked for")
+    require_size(n)
     if p < d:
         raise ValueError(f"n = {n:,} gives p = {p}, which is too few columns for {d} spikes")
     rank = min(n - 1, p + r)

@@ -1,9 +1,12 @@
 """Figures of a validation."""
 
+from itertools import cycle
+
 import numpy as np
 from matplotlib.axes import Axes
 
-from .._simulation.quantities import limit_of, parse, realised
+from .._simulation.comparison import distance
+from .._simulation.quantities import limit_of, needs_both_samples, parse, predicted_rate, realised
 from .._simulation.validation import Validation
 from . import style
 
@@ -30,12 +33,36 @@ def _mean_and_range(ax: Axes, x: list[int], samples: list[np.ndarray]) -> None:
     ax.plot(x, means, "o", color=style.BLUE, markersize=5, label="simulated: mean, middle 95%")
 
 
+def _label(family: str, index: object) -> str:
+    return _PLAIN.get(family) or _LABELS[family] % index
+
+
+def _samples(validation: Validation, quantity: str) -> dict[int, np.ndarray]:
+    return {n: rung[quantity] for n, rung in validation.replicates.items() if quantity in rung}
+
+
+def _size_axis(ax: Axes, validation: Validation, quantity: str) -> None:
+    sizes = list(_samples(validation, quantity))
+    if sizes[-1] > 100 * sizes[0]:
+        ax.set_xscale("log")
+    else:
+        style.log_ticks(ax, sizes)
+    apart = validation.banded and needs_both_samples(quantity)
+    note = (
+        f"\n(data and augmented data drawn apart from $n = {validation.banded[0]}$)"
+        if apart
+        else ""
+    )
+    ax.set_xlabel("sample size $n$" + note, fontsize="small" if apart else None)
+
+
 def plot_convergence(
     validation: Validation, quantity: str | None = None, ax: Axes | None = None
 ) -> Axes:
     """One quantity against n, over its limit.
 
-    Spike and edge eigenvalues get the 95% band of the second-order theory.
+    Spike and edge eigenvalues get the 95% band of the second-order theory. A repeated spike
+    gets that of its place among its equals.
 
     Parameters
     ----------
@@ -59,22 +86,69 @@ def plot_convergence(
     quantity = quantity or names[0]
     if quantity not in names:
         raise ValueError(f"quantity must be one of {', '.join(names)}, not {quantity!r}")
-    ax, model, sizes = style.axes(ax), validation.model, list(validation.replicates)
-    family, index = parse(quantity)
-    simple = index > model.dimension or (index and model.spikes.count(model.spikes[index - 1]) == 1)
-    if family == "eigenvalue" and index <= model.dimension + 1 and simple and model.identifiable:
+    ax, model, samples = style.axes(ax), validation.model, _samples(validation, quantity)
+    (family, index), sizes = parse(quantity), list(samples)
+    if family == "eigenvalue" and index <= model.dimension + 1 and model.identifiable:
         n = np.geomspace(sizes[0] / 1.1, sizes[-1] * 1.1)
         law = "Tracy-Widom" if index > model.dimension else "Gaussian"
+        law = "GOE" if index <= model.dimension and model.multiplicity(index) > 1 else law
         ax.fill_between(
             n, *model.eigenvalue_band(index, n), color=style.PALE, label=f"{law} 95% band"
         )
     ax.axhline(limit_of(quantity, model), color="black", linewidth=1, label="limit")
-    _mean_and_range(ax, sizes, [validation.replicates[n][quantity] for n in sizes])
-    style.log_ticks(ax, sizes)
-    ax.set(xlabel="sample size $n$", ylabel=_PLAIN.get(family) or _LABELS[family] % index)
+    _mean_and_range(ax, sizes, list(samples.values()))
+    _size_axis(ax, validation, quantity)
+    ax.set_ylabel(_label(family, index))
     bottom, top = ax.get_ylim()
     ax.set_ylim(bottom, top + (top - bottom) / 3)  # Room for the legend.
     style.legend(ax, loc="upper right")
+    return ax
+
+
+def plot_rates(
+    validation: Validation, quantity: str = "eigenvalue", ax: Axes | None = None
+) -> Axes:
+    """The error against n on log axes, beside the rate at which theory says that it falls.
+
+    Parameters
+    ----------
+    validation : Validation
+    quantity : str
+        The name of a row, such as "jump", or of a family, such as "eigenvalue" or "h".
+    ax : Axes, optional
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> from hdpa_theory import SpikedModel, plot_rates, validate
+    >>> result = validate(SpikedModel([5], 0.5, 1), sizes=[10**4, 10**6], replicates=5)
+    >>> plot_rates(result, "jump").get_legend_handles_labels()[1]
+    ['jump', 'predicted, $n^{-1/3}$']
+    """
+    known = [row.quantity for row in validation.rows]
+    if not (names := [name for name in known if quantity in (name, parse(name)[0])]):
+        raise ValueError(
+            f"quantity must be one of {', '.join(known)} or a family, not {quantity!r}"
+        )
+    ax, model, guides = style.axes(ax), validation.model, {}
+    names = names if len(names) <= 4 else [names[0], *names[-2:]]
+    for name, colour, marker in zip(names, cycle(style.COLOURS), cycle("os^D")):
+        samples = _samples(validation, name)
+        errors = [distance(v, limit_of(name, realised(model, n))) for n, v in samples.items()]
+        sizes, rate = np.array(list(samples)), predicted_rate(name, model)
+        ax.plot(sizes, errors, marker, color=colour, markersize=4, label=name)
+        guide = errors[-1] * (sizes[-1] / sizes) ** float(rate)
+        dashes = {"1/2": "-", "1/3": "--", "2/3": ":", "1": "-."}[str(rate)]
+        ax.plot(sizes, guide, color=colour, linewidth=0.9, linestyle=dashes)
+        guides[dashes] = f"predicted, $n^{{-{rate}}}$"
+    for dashes, label in guides.items():
+        ax.plot([], [], color=style.GREY, linewidth=0.9, linestyle=dashes, label=label)
+    _size_axis(ax, validation, names[0])
+    ax.set(yscale="log", ylabel="root-mean-square error")
+    style.legend(ax, loc="lower left")
     return ax
 
 
@@ -98,20 +172,24 @@ def plot_limits(validation: Validation, family: str = "eigenvalue", ax: Axes | N
     >>> plot_limits(result, "phi").get_title()
     '$n = 80$'
     """
-    n = max(validation.replicates)
-    rung = validation.replicates[n]
-    names = [name for name in rung if parse(name)[0] == family and family in _LABELS]
-    if not names:
+    rows = [row for row in validation.rows if parse(row.quantity)[0] == family in _LABELS]
+    if not rows:
         raise ValueError(f"the validation has no indexed family {family!r}")
+    names, n = [row.quantity for row in rows], max(row.n for row in rows)
     ax, indices, letter = (
         style.axes(ax),
         [parse(name)[1] for name in names],
         "k" if family == "phi" else "j",
     )
-    limits = [limit_of(name, realised(validation.model, n)) for name in names]
+    limits = [row.limit for row in rows]
     ax.plot(indices, limits, "_-", color="black", linewidth=0.8, markersize=16, label="limit")
-    _mean_and_range(ax, indices, [rung[name] for name in names])
-    ax.set(xlabel=f"index ${letter}$", ylabel=_LABELS[family] % letter, title=f"$n = {n}$")
+    _mean_and_range(ax, indices, [validation.replicates[row.n][row.quantity] for row in rows])
+    apart = n in validation.banded and needs_both_samples(names[0])
+    ax.set(
+        xlabel=f"index ${letter}$",
+        ylabel=_LABELS[family] % letter,
+        title=f"$n = {n}$" + ", drawn apart" * apart,
+    )
     style.whole_ticks(ax)
     style.legend(ax)
     return ax

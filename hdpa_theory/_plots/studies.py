@@ -16,16 +16,6 @@ from .._simulation.study_results import Row, paper_summary
 from . import style
 from .regions import plot_boundary
 
-_COLOURS = (
-    style.BLUE,
-    style.VERMILION,
-    style.PURPLE,
-    style.GREEN,
-    style.ORANGE,
-    style.SKY,
-    "black",
-)
-
 
 def _distinct(rows: Sequence[Row], key: str) -> list[Any]:
     return list(dict.fromkeys(row[key] for row in rows))
@@ -67,7 +57,9 @@ def plot_error_rates(summary: Sequence[Row], ax: Axes | None = None, **where: An
     """
     rows, ax = _cell(summary, {"gamma_r", "noise", "method"}, where), style.axes(ax)
     noises = _distinct(rows, "noise")
-    for method, colour, marker in zip(_distinct(rows, "method"), cycle(_COLOURS), cycle("os^Dv")):
+    for method, colour, marker in zip(
+        _distinct(rows, "method"), cycle(style.COLOURS), cycle("os^Dv")
+    ):
         # Schott's test does not use the noise variance.
         for noise in noises[:1] if method == "schott" else noises:
             line = sorted(

@@ -15,6 +15,7 @@ from .._files import replacing, require_writable
 # Okabe and Ito's palette, which stays distinct under colour blindness.
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 SKY, PURPLE, GREY, PALE = "#56B4E9", "#CC79A7", "#666666", "#E8E8E8"
+COLOURS = (BLUE, VERMILION, PURPLE, GREEN, ORANGE, SKY, "black")
 
 SYMBOLS = {
     "spike": r"weakest spike $\lambda_d$",

@@ -7,13 +7,15 @@ import numpy as np
 from scipy import special
 
 from .._numeric.model import SpikedModel
-from .ladder import Rung
-from .quantities import FAMILIES, limit_of, parse
+from .quantities import FAMILIES, limit_of, parse, predicted_rate
+from .rungs import Rung
 
 _FALSE_ALARM = 0.01  # For all comparisons together.
 _POWER = special.ndtri(0.95)
 _FEWEST_REPLICATES = 10
 _LEAST_SPAN = 2
+_TREND_SPAN = 100  # The bias of far smaller samples says nothing of that at the largest n.
+_RATE_SPAN = 1000
 _SLOWEST_RATE = 1 / 4  # The slowest true rate is 1/3, and small samples lag behind it.
 _LIMIT_SLACK = 1.0  # Standard deviations of one sample; the edge's bias is about that.
 _DISTRIBUTION_RATE = 1  # The effect of non-Gaussian moments on a mean is of order 1/n.
@@ -29,13 +31,17 @@ class Comparison:
     quantity : str
     limit : float
     estimate, standard_error : float
-        The mean at the largest n, and its standard error.
+        The mean at `n`, and its standard error.
     gaussian : float or None
         The mean of the exact Gaussian model at that n.
     rate : float or None
         The a in: root-mean-square distance from the limit ∝ n^(−a).
     verdict : {"pass", "fail", "inconclusive"}
     reason : str
+    n : int
+        The largest size at which the quantity was simulated.
+    predicted_rate : float
+        What `rate` should tend to.
 
     Examples
     --------
@@ -54,6 +60,8 @@ class Comparison:
     rate: float | None
     verdict: str
     reason: str
+    n: int = 0
+    predicted_rate: float | None = None
 
 
 class _Error(NamedTuple):
@@ -89,38 +97,42 @@ def _versus(n: int, values: np.ndarray, other: np.ndarray | float) -> _Error:
     return _Error(n, float(np.mean(values) - np.mean(other)), variance)
 
 
-def ends(rungs: dict[int, Rung]) -> tuple[int, int] | None:
-    """The smallest and largest sizes with enough replicates, if they are far enough apart."""
-    sizes = [n for n, rung in rungs.items() if min(map(len, rung.values())) >= _FEWEST_REPLICATES]
-    return (min(sizes), max(sizes)) if sizes and max(sizes) >= _LEAST_SPAN * min(sizes) else None
+def ends(counts: dict[int, int], span: float = np.inf) -> tuple[int, int] | None:
+    """The largest size with enough replicates, and a smaller one, within `span` if possible."""
+    sizes = [n for n, count in counts.items() if count >= _FEWEST_REPLICATES]
+    top = max(sizes, default=0)
+    if not (lower := [n for n in sizes if _LEAST_SPAN * n <= top]):
+        return None
+    return min((n for n in lower if span * n >= top), default=max(lower)), top
 
 
 def _judge(
     name: str,
     model: SpikedModel,
     limits: dict[int, float],
-    rungs: dict[int, Rung],
-    references: dict[int, Rung],
+    samples: dict[int, np.ndarray],
+    references: dict[int, np.ndarray],
+    quantities: int,
 ) -> tuple[str, str]:
-    if (sizes := ends(rungs)) is None:
+    if (sizes := ends({n: len(values) for n, values in samples.items()}, _TREND_SPAN)) is None:
         needs = f"{_FEWEST_REPLICATES} replicates at each of two sizes a factor {_LEAST_SPAN} apart"
         return "inconclusive", f"it takes at least {needs}"
-    samples = {n: rungs[n][name] for n in sizes}
-    top = sizes[1]
+    top, fewest = sizes[1], min(len(samples[n]) for n in (*sizes, *references))
     # Bonferroni over two tests a quantity, each two-sided.
-    z = -special.stdtrit(min(map(len, samples.values())) - 1, _FALSE_ALARM / (4 * len(rungs[top])))
+    z = -special.stdtrit(fewest - 1, _FALSE_ALARM / (4 * quantities))
     first, last = (_versus(n, samples[n], limits[n]) for n in sizes)
-    rate: float
-    rate, slack = _SLOWEST_RATE, _LIMIT_SLACK * _spread(samples[top]) + 1e-9 * abs(limits[top])
-    if _persists(first, last, rate, z, slack):
+    slack = _LIMIT_SLACK * _spread(samples[top]) + 1e-9 * abs(limits[top])
+    if _persists(first, last, _SLOWEST_RATE, z, slack):
         return "fail", "it does not approach its limit"
-    if all(name in references.get(n, ()) for n in sizes):
-        first, last = (_versus(n, samples[n], references[n][name]) for n in sizes)
+    deviation = _extrapolated(first, last, _SLOWEST_RATE)[1]
+    if len(references) == 2:
+        first, last = (_versus(n, samples[n], references[n]) for n in sorted(references))
         # Where the fluctuations differ from the Gaussian ones, so does the bias that they cause.
-        slack = _SPREAD_SLACK * abs(_spread(samples[top]) - _spread(references[top][name]))
-        if _persists(first, last, rate := _DISTRIBUTION_RATE, z, slack):
+        slack = _SPREAD_SLACK * abs(_spread(samples[last.n]) - _spread(references[last.n]))
+        if _persists(first, last, _DISTRIBUTION_RATE, z, slack):
             return "fail", "it stays away from the Gaussian model at the same n"
-    visible = (z + _POWER) * _extrapolated(first, last, rate)[1]
+        deviation = min(deviation, _extrapolated(first, last, _DISTRIBUTION_RATE)[1])
+    visible = (z + _POWER) * deviation
     if visible > FAMILIES[parse(name)[0]].coarsest(model, limits[top]):
         return (
             "inconclusive",
@@ -129,22 +141,42 @@ def _judge(
     return "pass", ""
 
 
+def distance(values: np.ndarray, limit: float) -> float:
+    """The root-mean-square error."""
+    return float(np.sqrt(np.mean((values - limit) ** 2)))
+
+
+def _rate(samples: dict[int, np.ndarray], limits: dict[int, float]) -> float | None:
+    sizes = sorted(samples)
+    sizes = max([n for n in sizes if _RATE_SPAN * n >= sizes[-1]], sizes[-2:], key=len)
+    distances = [distance(samples[n], limits[n]) for n in sizes]
+    if len(sizes) < 2 or min(distances) == 0:
+        return None
+    return -float(np.polyfit(np.log(sizes), np.log(distances), 1)[0])
+
+
 def compare(
-    name: str, models: dict[int, SpikedModel], rungs: dict[int, Rung], references: dict[int, Rung]
+    name: str,
+    models: dict[int, SpikedModel],
+    rungs: dict[int, Rung],
+    references: dict[int, Rung],
+    quantities: int,
 ) -> Comparison:
     """`models` has the model with the realised ratios at each size."""
-    top = max(rungs)
-    values = rungs[top][name]
-    limits = {n: limit_of(name, models[n]) for n in rungs}
-    distances = [np.sqrt(np.mean((rungs[n][name] - limits[n]) ** 2)) for n in rungs]
-    measurable = len(rungs) > 1 and min(distances) > 0
-    gaussian = references.get(top, {}).get(name)
+    samples, gaussian = (
+        {n: rung[name] for n, rung in source.items() if name in rung and name in rungs[n]}
+        for source in (rungs, references)
+    )
+    top, limits = max(samples), {n: limit_of(name, models[n]) for n in samples}
+    values = samples[top]
     return Comparison(
         name,
         limits[top],
         float(values.mean()),
         _spread(values) / len(values) ** 0.5 if len(values) > 1 else None,
-        None if gaussian is None else float(gaussian.mean()),
-        -float(np.polyfit(np.log(list(rungs)), np.log(distances), 1)[0]) if measurable else None,
-        *_judge(name, models[top], limits, rungs, references),
+        float(gaussian[top].mean()) if top in gaussian else None,
+        _rate(samples, limits),
+        *_judge(name, models[top], limits, samples, gaussian, quantities),
+        top,
+        float(predicted_rate(name, models[top])),
     )

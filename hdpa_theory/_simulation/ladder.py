@@ -1,33 +1,58 @@
-"""Simulating a model at several sample sizes."""
+"""The sample sizes of a validation, how each is sampled, and how often.
 
-from collections.abc import Callable
-from functools import lru_cache
+Costs are rough seconds from formulas, not from a clock, so that results repeat on any machine.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
-from .._data.linear_algebra import Eigensystem, add_gram, require_memory
-from .._data.spectrum import Spectrum
-from .._estimators.augmentation import bartlett
+from .._numeric.band import corner_size
 from .._numeric.model import SpikedModel
-from .quantities import measure, shape
-from .samplers import Sampler, plain_spectrum, variances
+from .._numeric.sampling import is_white
+from .quantities import shape
 
-Rung = dict[str, np.ndarray]  # The replicates of each quantity at one n.
-Progress = Callable[[float], object]
-
-_LARGEST_COST = 0.06
-_RUNG_BUDGET = 9.0
-_REPLICATES = (400, 300, 200, 150)
+_DENSE_SIZES = (80, 160, 240, 320, 480, 640, 1280, 2560, 5120)
+_BANDED_SIZES = (10**3, 10**4, 10**5, 10**6)
 _FEWEST_REPLICATES = 20
-_REFERENCE_SEED = 2502
+_LARGEST_DENSE_COST = 2.0  # A size that was asked for is sampled densely up to this.
+_LARGEST_BANDED_COST = 0.5
+_LARGEST_WHOLE_COST = 0.2
 
 
-def cost(model: SpikedModel, n: int) -> float:
-    """The rough seconds of one replicate: a formula, so that results repeat on any machine."""
+class Budget(NamedTuple):
+    """The most for one replicate and for one size, and the most replicates from size to size."""
+
+    replicate: float
+    size: float
+    counts: tuple[int, ...]
+
+
+_DENSE_ALONE = Budget(0.06, 9.0, (400, 300, 200, 150))
+_BESIDE_BANDED = Budget(0.005, 0.6, (150, 100, 100))
+
+
+class Step(NamedTuple):
+    """A banded step gives the bulk's quantities only if it is `whole`."""
+
+    n: int
+    replicates: int
+    cost: float
+    banded: bool = False
+    whole: bool = True
+
+
+def dense_cost(model: SpikedModel, n: int) -> float:
     p, r = shape(model, n)
     short, side = min(n, p), min(n, p + r)
     return 1.5e-3 + n * p * (2e-8 + 4e-11 * short) + 1.2e-10 * (short**3 + side**3)
+
+
+def _banded_cost(model: SpikedModel, n: int, *, whole: bool = False) -> float:
+    (p, r), d = shape(model, n), max(model.dimension, 1)
+    corners = [corner_size(d, variables, n - 1, d + 2) for variables in {p, p + r}]
+    spectra = sum(min(variables, n) ** 2 for variables in {p, p + r}) * (2e-8 + 2e-9 * d)
+    return 1.5e-3 + 1.2e-6 * sum(corners) * d * (1 + d / 25) + spectra * whole
 
 
 def smallest_size(model: SpikedModel) -> int:
@@ -35,84 +60,55 @@ def smallest_size(model: SpikedModel) -> int:
     return max(model.dimension + 4, int(np.ceil((model.dimension + 3) / model.gamma_p)))
 
 
-def default_sizes(model: SpikedModel) -> list[int]:
-    """Four sizes, up to the largest that is quick to simulate."""
-    affordable = [
-        n for n in (80, 160, 320, 480, 640, 1280, 2560, 5120) if cost(model, n) <= _LARGEST_COST
-    ]
-    top = max(affordable, default=80)
-    first = max(top // 8, smallest_size(model), 3 * model.dimension + 16)
-    return [round(n) for n in np.geomspace(first, max(top, 3 * first), len(_REPLICATES))]
+def _count(cost: float, seconds: float, most: int) -> int:
+    return int(np.clip(seconds / cost, _FEWEST_REPLICATES, most))
 
 
-def default_replicates(model: SpikedModel, sizes: list[int]) -> list[int]:
-    most = [_REPLICATES[0]] * len(sizes) + list(_REPLICATES)
+def _dense_steps(model: SpikedModel, budget: Budget, sizes: list[int] | None) -> list[Step]:
+    if sizes is None:
+        top = max((n for n in _DENSE_SIZES if dense_cost(model, n) <= budget.replicate), default=80)
+        first = max(top // 8, smallest_size(model), 3 * model.dimension + 16)
+        sizes = [round(n) for n in np.geomspace(first, max(top, 3 * first), len(budget.counts))]
+    most = (budget.counts[:1] * len(sizes) + budget.counts)[len(budget.counts) :]
+    costs = [dense_cost(model, n) for n in sizes]
     return [
-        int(np.clip(_RUNG_BUDGET / cost(model, n), _FEWEST_REPLICATES, count))
-        for n, count in zip(sizes, most[-len(sizes) :], strict=True)
+        Step(n, _count(cost, budget.size, count), cost)
+        for n, cost, count in zip(sizes, costs, most, strict=True)
     ]
 
 
-def _rung(
-    model: SpikedModel, count: int, rng: np.random.Generator, draw: Callable[[], Spectrum]
-) -> Rung:
-    # The matrices are small, so more threads would only wait for each other.
-    with threadpool_limits(1):
-        rows = [measure(model, draw(), rng) for _ in range(count)]
-    return {name: np.array([row[name] for row in rows]) for name in rows[0]}
+def _banded_step(model: SpikedModel, n: int) -> Step:
+    cost, budget = _banded_cost(model, n), _BESIDE_BANDED
+    return Step(n, _count(cost, budget.size, budget.counts[-1]), cost, banded=True, whole=False)
 
 
-def simulate(
-    model: SpikedModel,
-    sampler: Sampler,
-    n: int,
-    count: int,
-    rng: np.random.Generator,
-    tick: Progress,
-) -> Rung:
-    p, _ = shape(model, n)
-    require_memory((n, p), 3, f"a sample of size n = {n:,}")
-
-    def draw() -> Spectrum:
-        data = np.asarray(sampler(n, p, rng))
-        if data.shape != (n, p) or data.dtype.kind not in "biuf":
-            raise ValueError(
-                f"sampler({n}, {p}, rng) must return a real matrix of shape ({n}, {p}), "
-                f"not {data.dtype} of shape {data.shape}"
-            )
-        if not np.isfinite(data).all():
-            row, column = np.argwhere(~np.isfinite(data))[0]
-            raise ValueError(
-                f"the sampler returned {data[row, column]} in row {row}, column {column}"
-            )
-        tick(cost(model, n))
-        return plain_spectrum(data.astype(float, copy=False))
-
-    return _rung(model, count, rng, draw)
+def steps(model: SpikedModel, sizes: list[int] | None, *, gaussian: bool) -> list[Step]:
+    """`gaussian` says that the sampler is the built-in one, for which the band can stand in."""
+    if not (gaussian and is_white(model.noise_spectrum)):
+        return _dense_steps(model, _DENSE_ALONE, sizes)
+    if sizes is not None:
+        small = [n for n in sizes if dense_cost(model, n) <= _LARGEST_DENSE_COST]
+        budget = _DENSE_ALONE if small == sizes else _DENSE_ALONE._replace(size=3.0)
+        large = [_banded_step(model, n) for n in sizes[len(small) :]]
+        return _dense_steps(model, budget, small) + large
+    dense = _dense_steps(model, _BESIDE_BANDED, None)
+    # Where γ_p is tiny, even the least n is too large to sample densely, and 10⁶ is not large.
+    stretch = 10 ** max(int(np.log10(dense[0].n)) - 3, 0)
+    dense = dense if dense[-1].cost <= _LARGEST_DENSE_COST else []
+    least = 2 * dense[-1].n if dense else smallest_size(model)
+    large = [_banded_step(model, n * stretch) for n in _BANDED_SIZES if n * stretch >= least]
+    return dense + ([step for step in large if step.cost <= _LARGEST_BANDED_COST] or large[:1])
 
 
-def reference(model: SpikedModel, n: int) -> Rung:
-    """The exact Gaussian model at this n, drawn from Bartlett's factor with a seed of its own."""
-    return _reference(model.spikes, model.gamma_p, model.gamma_r, model.noise_variance, n)
-
-
-@lru_cache(maxsize=32)
-def _reference(
-    spikes: tuple[float, ...], gamma_p: float, gamma_r: float, noise: float, n: int
-) -> Rung:
-    model, rng = (
-        SpikedModel(spikes, gamma_p, gamma_r, noise),
-        np.random.default_rng([_REFERENCE_SEED, n]),
-    )
-    p, _ = shape(model, n)
-    deviations = np.sqrt(variances(spikes, noise, p) / (n - 1))
-
-    def draw() -> Spectrum:
-        factor = bartlett(n - 1, p, np.float64, rng) * deviations
-        return Spectrum(Eigensystem(add_gram(factor.T), overwrite=True).values, n, p)
-
-    return _rung(model, reference_replicates(model, n), rng, draw)
-
-
-def reference_replicates(model: SpikedModel, n: int) -> int:
-    return int(np.clip(_RUNG_BUDGET / cost(model, n), _FEWEST_REPLICATES, _REPLICATES[0]))
+def reference_step(model: SpikedModel, n: int, *, brief: bool) -> Step | None:
+    """How to simulate the exact Gaussian model at this n; None if it would take too long."""
+    if n < smallest_size(model):
+        return None
+    budget = _BESIDE_BANDED if brief else _DENSE_ALONE
+    if banded := is_white(model.noise_spectrum):
+        whole = _banded_cost(model, n, whole=True) <= _LARGEST_WHOLE_COST
+        cost = _banded_cost(model, n, whole=whole)
+    else:
+        cost, whole = dense_cost(model, n), True
+    step = Step(n, _count(cost, budget.size, budget.counts[0]), cost, banded, whole)
+    return step if cost <= _LARGEST_BANDED_COST * 2 else None

@@ -2,17 +2,29 @@
 
 import re
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from .._data.spectrum import Spectrum
 from .._estimators import criteria
-from .._estimators.augmentation import Augmented, Draw
+from .._estimators.augmentation import Augmented
 from .._estimators.spectrum import debias, quantile_noise
+from .._numeric import sampling
 from .._numeric.model import SpikedModel
 
 _BULK_PERCENTS = (25, 50, 75)
+_GAP = 5  # Times the usual step between quantiles.
+
+
+class Top(NamedTuple):
+    """A spectrum of which only the leading eigenvalues are known."""
+
+    eigenvalues: np.ndarray
+    n: int
+    p: int
 
 
 class Family(NamedTuple):
@@ -23,11 +35,14 @@ class Family(NamedTuple):
 
 
 def _original(model: SpikedModel) -> SpikedModel:
-    return SpikedModel(model.spikes, model.gamma_p, 0, model.noise_variance)
+    return replace(model, gamma_r=0)
 
 
 def _debiased(model: SpikedModel, j: int) -> float:
-    floor = _original(model).threshold
+    original = _original(model)
+    if not sampling.is_white(model.noise_spectrum):
+        return original.debias(original.eigenvalue(j))
+    floor = original.threshold
     return max(model.spikes[j - 1], floor) if j <= model.dimension else floor
 
 
@@ -57,7 +72,7 @@ FAMILIES = {
     "gap": Family(lambda model, _: model.phi_gap(), _quarter_of_range),
     "h": Family(SpikedModel.h, _signal_h),
     "jump": Family(lambda model, _: model.jump(), _signal_h),
-    "noise_variance": Family(lambda model, _: model.noise_variance, _tenth),
+    "noise_variance": Family(lambda model, _: model.noise_limit(), _tenth),
 }
 _UNINDEXED = ("gap", "jump", "noise_variance")
 
@@ -80,25 +95,57 @@ def limit_of(name: str, model: SpikedModel) -> float:
     return float(FAMILIES[family].limit(model, index))
 
 
+def predicted_rate(name: str, model: SpikedModel) -> Fraction:
+    """The a for which the error should fall as n^(−a). It rests on cited fluctuation results."""
+    family, j = parse(name)
+    if family in ("bulk", "data_bulk", "noise_variance"):
+        return Fraction(1)
+    seen = _original(model) if family in ("f", "h", "jump") else model
+    j = {"phi": j + 1, "jump": model.dimension + 1}.get(family, j)
+    at_edge = j > model.dimension or not model.spikes[j - 1] > seen.threshold
+    # f has a square root's singularity at the edge of white noise, which halves that rate.
+    if at_edge and family in ("f", "h", "jump") and sampling.is_white(model.noise_spectrum):
+        return Fraction(1, 3)
+    has_norm = family not in ("eigenvalue", "f") and name != "phi_0"
+    return Fraction(2, 3) if at_edge and not has_norm else Fraction(1, 2)
+
+
+def has_limit(name: str, model: SpikedModel) -> bool:
+    """A quantile in a gap of the bulk has none: a sample's falls on either side."""
+    family, percent = ("data_bulk", 50) if name == "noise_variance" else parse(name)
+    if family not in ("bulk", "data_bulk") or sampling.is_white(model.noise_spectrum):
+        return True
+    source = model if family == "bulk" else _original(model)
+    steps = np.diff(source.bulk_eigenvalue(percent / 100 + np.linspace(-0.03, 0.03, 22)))
+    return bool(steps.max() < _GAP * np.median(steps))
+
+
+def needs_both_samples(name: str) -> bool:
+    """Whether it combines the data with the augmented data."""
+    return parse(name)[0] in ("h", "jump")
+
+
 def shape(model: SpikedModel, n: int) -> tuple[int, int]:
-    """p and r at sample size n."""
-    return max(round(model.gamma_p * n), 1), max(round(model.gamma_r * n), int(model.gamma_r > 0))
+    return sampling.shape(model.gamma_p, model.gamma_r, n)
 
 
 def realised(model: SpikedModel, n: int) -> SpikedModel:
     """The model with the ratios that whole numbers of columns give."""
     p, r = shape(model, n)
-    return SpikedModel(model.spikes, p / n, r / n, model.noise_variance)
+    return replace(model, gamma_p=p / n, gamma_r=r / n)
 
 
-def measure(model: SpikedModel, spectrum: Spectrum, rng: np.random.Generator) -> dict[str, float]:
+def measure(model: SpikedModel, data: Spectrum | Top, whole: Augmented | None) -> dict[str, float]:
     """Every quantity for one sample, by the estimators' own code. The noise variance is known."""
-    d, noise, r = model.dimension, model.noise_variance, shape(model, spectrum.n)[1]
+    d, noise, r = model.dimension, model.noise_variance, shape(model, data.n)[1]
+    spectrum = cast(Spectrum, data)  # Only the bulk's quantities read past the leading eigenvalues.
 
     def series(family: str, values: np.ndarray, first: int = 1) -> dict[str, float]:
         return {f"{family}_{index}": value for index, value in enumerate(values, start=first)}
 
     def bulk(family: str, values: np.ndarray) -> dict[str, float]:
+        if isinstance(data, Top):
+            return {}
         points = np.percentile(values, _BULK_PERCENTS, method="hazen")
         return {
             f"{family}_{percent}": point
@@ -106,13 +153,14 @@ def measure(model: SpikedModel, spectrum: Spectrum, rng: np.random.Generator) ->
         }
 
     plain = series("f", debias(spectrum.eigenvalues[: d + 1], noise, spectrum))
-    plain |= bulk("data_bulk", spectrum.eigenvalues) | {"noise_variance": quantile_noise(spectrum)}
-    if not r:
+    plain |= bulk("data_bulk", spectrum.eigenvalues)
+    if isinstance(data, Spectrum):
+        plain["noise_variance"] = quantile_noise(data)
+    if whole is None:
         return series("eigenvalue", spectrum.eigenvalues[: d + 1]) | plain
-    whole = Draw(spectrum, r, rng, noise).leading(noise, d + 2, all_values=True)
-    leading = Augmented(whole.eigenvalues[: d + 2], whole.norms)
-    phi, h = criteria.phi(leading), criteria.adjusted_norms(spectrum, noise, r, leading)
-    h = np.r_[r / spectrum.n * noise, h[: d + 1]]
+    phi = criteria.phi(Augmented(whole.eigenvalues[: d + 2], whole.norms))
+    h = criteria.adjusted_norms(spectrum, noise, r, replace(whole, norms=whole.norms[: d + 1]))
+    h = np.r_[r / spectrum.n * noise, h]
     return (
         series("eigenvalue", whole.eigenvalues[: d + 1])
         | bulk("bulk", whole.eigenvalues)

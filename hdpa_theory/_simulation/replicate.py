@@ -4,6 +4,7 @@ import hashlib
 
 import numpy as np
 
+from .._data.linear_algebra import Eigensystem
 from .._data.preparation import prepare
 from .._data.spectrum import Spectrum
 from .._estimators.answer import Count, Settings
@@ -47,16 +48,16 @@ def _augmented(study: Study, spectrum: Spectrum, draw: Draw, r: int, noise: floa
     """The full reduction defines the results. Lanczos's method stands in for clear calls."""
     count = min(study.max_dimension + 1, len(spectrum.eigenvalues))
 
-    def counts(**solver: type) -> list[Count]:
-        draws = [draw.leading(noise, count, **solver)]
+    def counts(solver: type) -> list[Count]:
+        draws = [draw.leading(noise, count, solver=solver)]
         return [decide(method, spectrum, noise, r, draws) for method in study.augmenting]
 
     side = min(spectrum.n - 1, spectrum.p + r)
     if side >= max(lanczos.LEAST_SIDE, 12 * count) and not study.record_criterion:
-        quick = counts(solver=lanczos.Lanczos)
+        quick = counts(lanczos.Lanczos)
         if not any(map(_is_close, study.augmenting, quick)):
             return quick
-    return counts()
+    return counts(Eigensystem)
 
 
 def run_task(study: Study, task: Task) -> list[Outcome]:

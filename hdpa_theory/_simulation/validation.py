@@ -1,25 +1,26 @@
 """Comparing simulations with the limits."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, astuple, dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
-from tqdm import tqdm
 
 from .._display import Grid, ShownAsGrid
 from .._extras import require
+from .._limits import within_limit
+from .._numeric import sampling
 from .._numeric.arguments import generator, whole_number
 from .._numeric.model import SpikedModel
-from . import ladder
+from .._progress import Advance, progress_of
+from . import ladder, rungs
 from .comparison import Comparison, compare, ends
-from .ladder import Rung
-from .quantities import parse, realised
-from .samplers import Sampler, spiked_sampler
+from .ladder import Step
+from .quantities import has_limit, needs_both_samples, parse, realised
+from .rungs import Rung
+from .samplers import Sampler, require_noisy, spiked_sampler
 
 _BOOKKEEPING = ("n", "p", "r", "replicate", "seed")
-_LARGEST_REFERENCE_COST = 1.0
-_BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,7 +32,12 @@ class Validation(ShownAsGrid):
     model : SpikedModel
     rows : tuple of Comparison
     replicates : dict
-        For each n, the simulated values of each quantity.
+        For each n, the simulated values of each quantity. The banded sizes lack those of the bulk.
+    banded : tuple of int
+        The sizes that were drawn from the banded model. There h and the jump combine data and
+        augmented data that were drawn apart.
+    notes : tuple of str
+        What was drawn apart or left out.
 
     Examples
     --------
@@ -44,6 +50,8 @@ class Validation(ShownAsGrid):
     model: SpikedModel
     rows: tuple[Comparison, ...]
     replicates: dict[int, Rung]
+    banded: tuple[int, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @property
     def verdict(self) -> str:
@@ -63,6 +71,7 @@ class Validation(ShownAsGrid):
     def to_dict(self) -> dict[str, Any]:
         """The verdicts in types that JSON can hold."""
         summary = {"passed": self.passed, "verdict": self.verdict, "sizes": list(self.replicates)}
+        summary |= {"banded": list(self.banded), "notes": list(self.notes)}
         return summary | {"rows": list(map(asdict, self.rows))}
 
     def __repr__(self) -> str:
@@ -73,55 +82,73 @@ class Validation(ShownAsGrid):
         def short(value: object) -> object:
             return float(f"{value:.4g}") if isinstance(value, float) else value
 
-        rows = [
-            (*map(short, astuple(row)[:5]), row.rate and round(row.rate, 2), row.verdict)
-            for row in self.rows
-        ]
+        def cells(row: Comparison) -> tuple:
+            numbers = map(short, (row.limit, row.estimate, row.standard_error, row.gaussian))
+            rates = (rate and round(rate, 2) for rate in (row.rate, row.predicted_rate))
+            return (row.quantity, row.n, *numbers, *rates, row.verdict)
+
         reasons: dict[str, list[str]] = {}
         for row in self.rows:
             if row.reason:
                 reasons.setdefault(f"{row.verdict}, as {row.reason}", []).append(row.quantity)
-        sizes = list(self.replicates)
         return Grid(
-            (
+            [
                 "quantity",
+                "n",
                 "limit",
-                f"mean at n = {sizes[-1]}",
+                "mean",
                 "std. error",
                 "Gaussian",
                 "rate",
+                "predicted",
                 "verdict",
-            ),
-            rows,
-            f"Verdict: {self.verdict} (n = {', '.join(map(str, sizes))})",
-            [f"{', '.join(names)}: {reason}." for reason, names in reasons.items()],
+            ],
+            list(map(cells, self.rows)),
+            f"Verdict: {self.verdict} (n = {', '.join(map(str, self.replicates))})",
+            [f"{', '.join(names)}: {why}." for why, names in reasons.items()] + list(self.notes),
         )
 
 
 def in_floats(model: SpikedModel) -> SpikedModel:
     if not isinstance(model, SpikedModel):
         raise TypeError(f"model must be a SpikedModel, not {type(model).__name__}")
-    if any(map(np.ndim, model._values())):
-        raise ValueError("model must be one model, not an array of them")
-    try:
-        gamma_p, gamma_r, noise, *spikes = map(float, model._values())
-    except TypeError:
-        raise TypeError("model must hold numbers, not symbols, to be simulated") from None
-    return SpikedModel(spikes, gamma_p, gamma_r, noise)
+    within_limit("spikes", model.dimension)
+    values = sampling.in_floats(model)
+    require_noisy(values.get("noise_spectrum"))
+    return SpikedModel(**values)
 
 
-def _referenced(model: SpikedModel, sizes: Sequence[int]) -> list[int]:
-    feasible = min(sizes, default=0) >= ladder.smallest_size(model)
-    return (
-        list(sizes) if feasible and ladder.cost(model, max(sizes)) < _LARGEST_REFERENCE_COST else []
-    )
+def _reference_steps(model: SpikedModel, counts: dict[int, int], *, brief: bool) -> list[Step]:
+    steps = [ladder.reference_step(model, n, brief=brief) for n in ends(counts) or ()]
+    return [step for step in steps if step] if all(steps) else []
 
 
-def _conclude(model: SpikedModel, rungs: dict[int, Rung]) -> Validation:
-    references = {n: ladder.reference(model, n) for n in _referenced(model, ends(rungs) or ())}
-    models = {n: realised(model, n) for n in rungs}
-    rows = tuple(compare(name, models, rungs, references) for name in rungs[max(rungs)])
-    return Validation(model, rows, rungs)
+def _conclude(
+    model: SpikedModel,
+    found: dict[int, Rung],
+    banded: tuple[int, ...],
+    checks: list[Step],
+    advance: Advance,
+) -> Validation:
+    references = {step.n: rungs.reference(model, step, advance) for step in checks}
+    models = {n: realised(model, n) for n in found}
+    names, notes = list(dict.fromkeys(name for rung in found.values() for name in rung)), []
+    if banded and not checks:
+        names = list(found[banded[0]])
+        notes.append("The bulk's quantities are left out, as they need two small sizes.")
+    if gaps := [name for name in names if not has_limit(name, model)]:
+        names = [name for name in names if name not in gaps]
+        notes.append(f"{', '.join(gaps)}: left out, as the quantile falls at a gap in the bulk.")
+    if not names:
+        raise ValueError(notes[-1])
+    if any(map(needs_both_samples, names)) and (banded or any(step.banded for step in checks)):
+        notes.append(
+            f"{f'From n = {banded[0]} on' if banded else 'In the Gaussian column'}, h and the jump "
+            "combine data and augmented data that were drawn apart. Their limits and rates are "
+            "those of one sample, but their spread is not."
+        )
+    rows = tuple(compare(name, models, found, references, len(names)) for name in names)
+    return Validation(model, rows, found, banded, tuple(notes))
 
 
 def validate(
@@ -145,11 +172,12 @@ def validate(
     rng : int or numpy.random.Generator, optional
         None means a fixed seed.
     sizes : sequence of int, optional
-        The values of n. By default four, chosen so that the run takes well under a minute.
+        The values of n. By default they run to 10⁶ for the built-in Gaussian sampler in white
+        noise, and otherwise to the largest that is quick to sample densely.
     replicates : int, optional
         The number of samples at each size.
     progress : bool, default False
-        Show a progress bar on standard error.
+        Show the progress on standard error.
 
     Returns
     -------
@@ -164,32 +192,33 @@ def validate(
     'fail'
     """
     model, random = in_floats(model), generator(rng)
+    gaussian = sampler is None or sampler == "normal"
     if sampler is None or isinstance(sampler, str):
-        sampler = spiked_sampler(model.spikes, model.noise_variance, sampler or "normal")
+        sampler = spiked_sampler(
+            model.spikes, model.noise_variance, sampler or "normal", model.noise_spectrum
+        )
     elif not callable(sampler):
         raise TypeError("sampler must be a function of n, p and rng, or a distribution's name")
-    chosen = ladder.default_sizes(model) if sizes is None else np.ravel(sizes)
-    sizes = sorted({whole_number("sizes", n, ladder.smallest_size(model)) for n in chosen})
+    steps = ladder.steps(model, None if sizes is None else _sizes(model, sizes), gaussian=gaussian)
+    if replicates is not None:
+        count = within_limit("replicates", whole_number("replicates", replicates, 1))
+        steps = [step._replace(replicates=count) for step in steps]
+    rungs.require_room(model, steps)
+    banded = tuple(step.n for step in steps if step.banded)
+    dense = {step.n: step.replicates for step in steps if not step.banded}
+    checks = _reference_steps(model, dense, brief=bool(banded))
+    work = sum(step.replicates * step.cost for step in (*steps, *checks))
+    with progress_of("Simulating", work, shown=progress) as advance:
+        found = {step.n: rungs.simulate(model, step, sampler, random, advance) for step in steps}
+        return _conclude(model, found, banded, checks, advance)
+
+
+def _sizes(model: SpikedModel, given: Sequence[int]) -> list[int]:
+    sizes = sorted({whole_number("sizes", n, ladder.smallest_size(model)) for n in np.ravel(given)})
     if not sizes:
         raise ValueError("sizes must hold at least one sample size")
-    counts = ladder.default_replicates(model, sizes)
-    if replicates is not None:
-        counts = [whole_number("replicates", replicates, 1)] * len(sizes)
-    work = sum(count * ladder.cost(model, n) for n, count in zip(sizes, counts, strict=True))
-    checking = ladder.reference_replicates(model, sizes[-1]) * ladder.cost(model, sizes[-1])
-    with tqdm(
-        desc="Simulating",
-        total=work + 1.01 * checking,
-        bar_format=_BAR,
-        disable=not progress,
-        leave=False,
-    ) as bar:
-        rungs = {
-            n: ladder.simulate(model, sampler, n, count, random, bar.update)
-            for n, count in zip(sizes, counts, strict=True)
-        }
-        bar.set_description_str("Simulating the Gaussian reference")
-        return _conclude(model, rungs)
+    sampling.require_size(sizes[-1])
+    return sizes
 
 
 def validate_replicates(model: SpikedModel, table: Any) -> Validation:
@@ -200,7 +229,8 @@ def validate_replicates(model: SpikedModel, table: Any) -> Validation:
     model : SpikedModel
     table : data frame, dict of columns, or the result of `read_table`
         A row per replicate, with a column ``n`` and any of the quantities of `validate`, such as
-        ``eigenvalue_1``, ``norm_2`` or ``jump``. See docs/validation.md.
+        ``eigenvalue_1``, ``norm_2`` or ``jump``. A quantity may be empty throughout a size.
+        See docs/validation.md.
 
     Returns
     -------
@@ -228,17 +258,26 @@ def validate_replicates(model: SpikedModel, table: Any) -> Validation:
         raise ValueError("the table's columns must be of one length, and not empty")
     for name in quantities:
         parse(str(name))
-    sizes = [whole_number("n", n, 2) for n in np.unique(columns["n"])]
-    rungs = {n: {name: columns[name][columns["n"] == n] for name in quantities} for n in sizes}
-    return _conclude(model, rungs)
+    _require_finite("n", columns["n"], np.ones(len(columns["n"]), dtype=bool))
+    found: dict[int, Rung] = {whole_number("n", n, 2): {} for n in np.unique(columns["n"])}
+    for name in quantities:
+        measured = np.unique(columns["n"][~np.isnan(columns[name])])
+        _require_finite(name, columns[name], np.isin(columns["n"], measured) | (not measured.size))
+        for n in measured:
+            found[int(n)][name] = columns[name][columns["n"] == n]
+    counts = {n: int(np.sum(columns["n"] == n)) for n, rung in found.items() if rung}
+    checks = _reference_steps(model, counts, brief=False)
+    return _conclude(model, {n: found[n] for n in counts}, (), checks, lambda amount: None)
 
 
 def _column(name: str, values: Any) -> np.ndarray:
     try:
-        column = np.asarray(values, dtype=float).ravel()
+        return np.asarray(values, dtype=float).ravel()
     except (TypeError, ValueError):
         raise ValueError(f"column {name!r} must hold numbers") from None
-    if not np.isfinite(column).all():
-        row = np.argmin(np.isfinite(column))
+
+
+def _require_finite(name: str, column: np.ndarray, rows: np.ndarray) -> None:
+    if (faulty := rows & ~np.isfinite(column)).any():
+        row = np.argmax(faulty)
         raise ValueError(f"row {row} (counted from 0) of column {name!r} is missing or infinite")
-    return column
