@@ -36,7 +36,9 @@ def progress_of(job: str, total: float, *, shown: bool, done: float = 0) -> Iter
             # The pauses double, so a day's work leaves a dozen lines.
             if (elapsed := time.monotonic() - start) >= due:
                 print(
-                    f"{job}: {done / total:.0%} after {elapsed:.0f} s", file=sys.stderr, flush=True
+                    f"{job}: {min(done / total, 0.99):.0%} after {elapsed:.0f} s",
+                    file=sys.stderr,
+                    flush=True,
                 )
                 due = 2 * elapsed
 

@@ -1,0 +1,1 @@
+"""How many observations, and how many added columns, a study needs."""

@@ -1,0 +1,198 @@
+"""The public entry to planning."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..._display import Grid, ShownAsGrid
+from ..._limits import within_limit
+from ..._methods import METHODS, RULES
+from ..._numeric import kinds, sampling
+from ..._numeric.arguments import generator, positive_number, whole_number
+from ..._numeric.model import SpikedModel
+from ..._progress import progress_of
+from ..study_results import binomial_interval
+from . import search
+from .trials import Problem, Trials, trials_needed
+
+_LARGEST_PROBABILITY = 0.999
+_USUAL_SEARCH = 5  # Times the trials of one chance; it only scales the progress bar.
+
+
+@dataclass(frozen=True, repr=False)
+class Plan(ShownAsGrid):
+    """The result of `plan`, for the call ``estimate_dimension(data, method, r=found.r)``.
+
+    Attributes
+    ----------
+    n : int or None
+        The number of observations; None if no n gives the wanted chance.
+    r : int or None
+        The number of columns to add; None for a method that adds none.
+    probability : float
+        The chance of exactly the right dimension. If `n` is None, it is that at the largest n tried.
+    interval : (float, float)
+        The 95% interval for it, from the number of `trials`.
+    under, over : float
+        The chances of too few and of too many components.
+    trials : int
+    method : str
+    notes : tuple of str
+        Why no n is enough, and what the limits say.
+
+    Examples
+    --------
+    >>> from hdpa_theory import plan
+    >>> found = plan([0.5], 40, n=20)
+    >>> found.probability < 0.1 < found.under, found.notes[0]
+    (True, 'The weakest spike is below the threshold of detection unless n is above 160.')
+    """
+
+    n: int | None
+    r: int | None
+    probability: float
+    interval: tuple[float, float]
+    under: float
+    over: float
+    trials: int
+    method: str
+    notes: tuple[str, ...]
+    _problem: Problem = field(compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The plan and its problem, in types that JSON can hold."""
+        problem = {name: value for name, value in vars(self._problem).items() if name != "method"}
+        values = {name: value for name, value in vars(self).items() if name != "_problem"} | problem
+        return {name: list(v) if isinstance(v, tuple) else v for name, v in values.items()}
+
+    def __repr__(self) -> str:
+        return f"Plan(n={self.n}, r={self.r}, probability={self.probability:.3f}, method={self.method!r})"
+
+    def _grid(self) -> Grid:
+        shares = (f"{share:.3f}" for share in (self.probability, self.under, self.over))
+        interval = "{:.3f} to {:.3f}".format(*self.interval)
+        row = (self.n, self.r, next(shares), interval, *shares, self.trials)
+        spikes = ", ".join(f"{spike:g}" for spike in self._problem.spikes) or "none"
+        return Grid(
+            ("n", "r", "chance right", "95% interval", "too few", "too many", "trials"),
+            [row] * (self.n is not None),
+            f"Plan for {self.method}, with spikes {spikes}, p = {self._problem.p} and white Gaussian "
+            f"noise of variance {self._problem.noise_variance:g}",
+            self.notes,
+        )
+
+
+def _problem(spikes: Any, p: int, method: str, noise: float, limit: int | None) -> Problem:
+    if method not in METHODS:
+        raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
+    values = sampling.in_floats(SpikedModel(spikes, 1, 0, positive_number("noise_variance", noise)))
+    d = within_limit("spikes", len(values["spikes"]))
+    p = whole_number("p", p, max(d + 1, RULES[method].least_eigenvalues))
+    limit = None if limit is None else whole_number("max_dimension", limit, max(d, 1))
+    return Problem(values["spikes"], p, method, values["noise_variance"], limit)
+
+
+def _about_limits(problem: Problem, n: int, r: int | None) -> list[str]:
+    if n <= (threshold := search.threshold_size(problem)):
+        return [
+            f"The weakest spike is below the threshold of detection unless n is above {threshold:,.0f}."
+        ]
+    if (outcome := search.limit_at(problem, n, r)) in ("over", "under"):
+        ratios = "these ratios of p and r to n" if r else "this ratio of p to n"
+        return [
+            f"At {ratios}, {problem.method} is inconsistent: it {outcome}estimates in the limit."
+        ]
+    return []
+
+
+def _about_failure(trials: Trials, n: int, chance: float) -> str:
+    (best, _), most = max(trials.tallies.items(), key=lambda item: item[1].chance)
+    bounded = trials.problem.literal  # It needs whole matrices, so the search stops early.
+    return (
+        f"No n{f' up to {n:,}' * bounded} is enough for a chance of {chance:g}. Of the sizes tried, "
+        f"up to {n:,}, the best gave {most.chance:.2f}, at n = {best:,}."
+    )
+
+
+def plan(
+    spikes: Any,
+    p: int,
+    *,
+    n: int | None = None,
+    r: int | None = None,
+    method: str = "auto",
+    probability: float = 0.95,
+    noise_variance: float = 1,
+    rng: Any = None,
+    max_dimension: int | None = None,
+    progress: bool = False,
+) -> Plan:
+    """How many observations, and how many added columns, a method needs to find the dimension.
+
+    It is for Gaussian data in white noise, whose variance the method has to estimate.
+
+    Parameters
+    ----------
+    spikes : sequence of positive numbers
+        The signal variances that you expect, without the noise.
+    p : int
+        The number of variables.
+    n : int, optional
+        Give the chance at this n. By default, find the least n that reaches `probability`.
+    r : int, optional
+        The number of added columns. By default the best, for a method that adds any. As in
+        `estimate_dimension`, it turns "auto" into HDPA, and other methods ignore it.
+    method : str, default "auto"
+        Any of `estimate_dimension`.
+    probability : float, default 0.95
+        The wanted chance of exactly the right dimension, at most 0.999.
+    noise_variance : float, default 1
+    rng : int or numpy.random.Generator, optional
+        None means a fixed seed.
+    max_dimension : int, optional
+        Plan for a call that gives this K. HDPA then runs as published.
+    progress : bool, default False
+        Show the progress on standard error.
+
+    Returns
+    -------
+    Plan
+
+    Examples
+    --------
+    >>> from hdpa_theory import plan
+    >>> found = plan([5, 3], p=40)
+    >>> 30 < found.n < 70, found.probability >= 0.95
+    (True, True)
+    """
+    r = None if r is None else whole_number("r", r, 1)
+    rule = "hdpa" if method == "auto" and r else method
+    problem = _problem(spikes, p, rule, noise_variance, max_dimension)
+    wanted = f"above 0 and at most {_LARGEST_PROBABILITY}"
+    chance = positive_number("probability", probability)
+    kinds.require("probability", chance, wanted, lambda v: v <= _LARGEST_PROBABILITY)
+    r = r if RULES[rule].augments else None
+    work = trials_needed(0.5) if n else _USUAL_SEARCH * trials_needed(chance)
+    with progress_of("Planning", work, shown=progress) as advance:
+        trials = Trials(problem, generator(rng), advance)
+        if n is None:
+            n, r = search.least_n(trials, r, chance)
+        else:
+            sampling.require_size(n := whole_number("n", n, search.least_size(problem)))
+            if r is None and RULES[rule].augments:
+                r = search.added(problem, n, search.best_multiple(trials, n))
+            first = trials.tally(n, r, trials_needed(0.9))
+            trials.tally(n, r, trials_needed(min(first.chance, 0.9)))
+    place = (n, r) if n else max(trials.tallies, key=lambda place: place[0])
+    tally, notes = trials.tallies[place], _about_limits(problem, *place)
+    return Plan(
+        n,
+        r,
+        tally.chance,
+        binomial_interval(tally.right, tally.total),
+        tally.under / tally.total,
+        tally.over / tally.total,
+        tally.total,
+        method,
+        tuple(notes if n else [_about_failure(trials, place[0], chance), *notes]),
+        problem,
+    )

@@ -1,0 +1,138 @@
+"""The chance that a method finds the dimension, by running its own code on quick samples."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from ..._data.preparation import Prepared, prepare
+from ..._data.spectrum import Spectrum
+from ..._estimators.answer import Settings
+from ..._estimators.augmentation import Augmented
+from ..._estimators.augmenting_rules import decide, largest_limit, tuned
+from ..._estimators.dispatch import apply_rule
+from ..._limits import require_bytes, require_memory
+from ..._methods import RULES
+from ..._progress import Advance
+from .augmentations import augmented, averaged
+from .spectra import quick_spectrum
+
+BATCH = 50
+_STANDARD_ERROR = 0.016
+_FEWEST = 400
+_LARGEST_BATCH = 200
+_NOISE_EIGENVALUES = 8  # Drawn exactly after the spikes; no rule's answer turns on later ones.
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Gaussian data in white noise, and the call of `estimate_dimension` that will meet them."""
+
+    spikes: tuple[float, ...]
+    p: int
+    method: str
+    noise_variance: float = 1.0
+    max_dimension: int | None = None
+
+    @property
+    def literal(self) -> bool:
+        """Whether the method needs whole data matrices. In white noise the default does not."""
+        return RULES[self.method].needs_data and self.method != "auto"
+
+
+class Tally(NamedTuple):
+    under: int = 0
+    right: int = 0
+    over: int = 0
+
+    @property
+    def total(self) -> int:
+        return sum(self)
+
+    @property
+    def chance(self) -> float:
+        return self.right / self.total
+
+    def plus(self, errors: np.ndarray) -> "Tally":
+        counts = np.bincount(np.sign(errors) + 1, minlength=3)
+        return Tally(*(int(old + new) for old, new in zip(self, counts, strict=True)))
+
+
+def trials_needed(chance: float) -> int:
+    """Enough for the standard error, and to expect ten failures."""
+    return int(max(chance * (1 - chance) / _STANDARD_ERROR**2, 10 / (1 - chance), _FEWEST))
+
+
+class Trials:
+    """Simulates one problem, and keeps the tally at each (n, r)."""
+
+    def __init__(
+        self, problem: Problem, rng: np.random.Generator, advance: Advance = lambda count: None
+    ) -> None:
+        self.problem, self._rng, self._advance = problem, rng, advance
+        self.tallies: dict[tuple[int, int | None], Tally] = {}
+
+    def tally(self, n: int, r: int | None, total: int) -> Tally:
+        """The tally, topped up to at least `total` trials."""
+        tally = self.tallies.get((n, r), Tally())
+        while tally.total < total:
+            (errors,) = self.errors(n, [r], min(max(total - tally.total, BATCH), _LARGEST_BATCH))
+            tally = self.tallies[n, r] = tally.plus(errors)
+        return tally
+
+    def errors(self, n: int, added: list[int | None], count: int) -> list[np.ndarray]:
+        """The answers less the truth, for each r on the same data sets."""
+        problem, settings = self.problem, Settings(limit=self.problem.max_dimension)
+        d, rank = len(problem.spikes), min(n - 1, problem.p)
+        require_bytes(8 * rank * (count + 8 * d + 20), f"planning for n = {n:,}")
+        with threadpool_limits(1):
+            if RULES[problem.method].augments:
+                samples = [self._sample(n) for _ in range(count)]
+                found = [self._augmenting(samples, r) for r in added]
+            else:
+                samples_once = (self._sample(n) for _ in range(count))
+                answers = (apply_rule(problem.method, s, settings, self._rng) for s in samples_once)
+                found = [[answer.count.dimension for answer in answers]]
+        self._advance(count * len(added))
+        return [np.array(dimensions) - d for dimensions in found]
+
+    def _sample(self, n: int) -> Prepared:
+        problem, rng = self.problem, self._rng
+        spikes, noise, p = np.array(problem.spikes), problem.noise_variance, problem.p
+        if not problem.literal:
+            exact = len(spikes) + _NOISE_EIGENVALUES
+            return prepare(quick_spectrum(spikes, noise, n, p, exact, rng))
+        require_memory((n, p), 3, f"planning for method {problem.method!r}")
+        frame = np.linalg.qr(rng.standard_normal((p, len(spikes))))[0]
+        data = rng.normal(0, np.sqrt(noise), (n, p))
+        data += rng.normal(0, np.sqrt(spikes), (n, len(spikes))) @ frame.T
+        return prepare(data)
+
+    def _augmenting(self, samples: list[Prepared], r: int | None) -> list[int]:
+        assert r is not None
+        rule, d = self.problem.method, len(self.problem.spikes)
+        given = Settings(r=r, limit=self.problem.max_dimension)
+        spectra: list[Spectrum] = [sample.spectrum for sample in samples]
+        noises, _, limits, repeats = np.transpose([tuned(rule, data, given) for data in spectra])
+        limits = np.minimum(limits.astype(int), [largest_limit(rule, data) for data in spectra])
+        count = limits.max() + 1
+        # PA's objective adds up the norms, so the later ones need only be of the right size.
+        decisive = count if rule == "hdpa" else min(count, d + _NOISE_EIGENVALUES // 2)
+        draws = [
+            augmented(data, d, r, noise, count, decisive, self._rng)
+            for data, noise in zip(spectra, noises, strict=True)
+        ]
+        means = averaged(spectra, noises, draws, int(repeats[0]), self._rng)
+        return [
+            decide(
+                rule,
+                sample.spectrum,
+                noise,
+                r,
+                [Augmented(mean.eigenvalues[: limit + 1], mean.norms[: limit + 1])],
+                allow_zero=given.tuned,
+                one=sample.unit**-2,
+            ).dimension
+            for sample, noise, limit, mean in zip(samples, noises, limits, means, strict=True)
+        ]
