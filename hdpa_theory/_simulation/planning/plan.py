@@ -29,7 +29,7 @@ class Plan(ShownAsGrid):
     r : int or None
         The number of columns to add; None for a method that adds none.
     probability : float
-        The chance of exactly the right dimension. If `n` is None, it is that at the largest n tried.
+        The chance of exactly the right dimension. If `n` is None, at the largest n tried.
     interval : (float, float)
         The 95% interval for it, from the number of `trials`.
     under, over : float
@@ -65,7 +65,8 @@ class Plan(ShownAsGrid):
         return {name: list(v) if isinstance(v, tuple) else v for name, v in values.items()}
 
     def __repr__(self) -> str:
-        return f"Plan(n={self.n}, r={self.r}, probability={self.probability:.3f}, method={self.method!r})"
+        chance = f"probability={self.probability:.3f}"
+        return f"Plan(n={self.n}, r={self.r}, {chance}, method={self.method!r})"
 
     def _grid(self) -> Grid:
         shares = (f"{share:.3f}" for share in (self.probability, self.under, self.over))
@@ -75,8 +76,8 @@ class Plan(ShownAsGrid):
         return Grid(
             ("n", "r", "chance right", "95% interval", "too few", "too many", "trials"),
             [row] * (self.n is not None),
-            f"Plan for {self.method}, with spikes {spikes}, p = {self._problem.p} and white Gaussian "
-            f"noise of variance {self._problem.noise_variance:g}",
+            f"Plan for {self.method}, with spikes {spikes}, p = {self._problem.p} and white "
+            f"Gaussian noise of variance {self._problem.noise_variance:g}",
             self.notes,
         )
 
@@ -93,9 +94,8 @@ def _problem(spikes: Any, p: int, method: str, noise: float, limit: int | None) 
 
 def _about_limits(problem: Problem, n: int, r: int | None) -> list[str]:
     if n <= (threshold := search.threshold_size(problem)):
-        return [
-            f"The weakest spike is below the threshold of detection unless n is above {threshold:,.0f}."
-        ]
+        hidden = "The weakest spike is below the threshold of detection"
+        return [f"{hidden} unless n is above {threshold:,.0f}."]
     if (outcome := search.limit_at(problem, n, r)) in ("over", "under"):
         ratios = "these ratios of p and r to n" if r else "this ratio of p to n"
         return [
@@ -108,8 +108,8 @@ def _about_failure(trials: Trials, n: int, chance: float) -> str:
     (best, _), most = max(trials.tallies.items(), key=lambda item: item[1].chance)
     bounded = trials.problem.literal  # It needs whole matrices, so the search stops early.
     return (
-        f"No n{f' up to {n:,}' * bounded} is enough for a chance of {chance:g}. Of the sizes tried, "
-        f"up to {n:,}, the best gave {most.chance:.2f}, at n = {best:,}."
+        f"No n{f' up to {n:,}' * bounded} is enough for a chance of {chance:g}. "
+        f"Of the sizes tried, up to {n:,}, the best gave {most.chance:.2f}, at n = {best:,}."
     )
 
 

@@ -67,7 +67,7 @@ def added(problem: Problem, n: int, multiple: float) -> int:
 
 
 def best_multiple(trials: Trials, n: int) -> float:
-    """Candidates meet the same data, and the worse half drops out. Ties go to the limits' choice."""
+    """All meet the same data, and the worse half drops out. Ties go to the limits' choice."""
     choices = {added(trials.problem, n, multiple): multiple for multiple in _MULTIPLES[::-1]}
     order = sorted(choices, key=lambda r: abs(np.log(choices[r])))
     right = dict.fromkeys(order, 0)
