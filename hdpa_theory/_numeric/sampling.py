@@ -10,6 +10,7 @@ from scipy import linalg
 from .._limits import require_memory
 from .arguments import generator, whole_number
 from .band import Band, share_of, signal_block, triangle
+from .noise_spectrum import is_white
 
 _LARGEST_N = 10**12  # Past it, floats blur the spacing of the noise eigenvalues.
 _LARGEST_DENSE_SIDE = 10_000
@@ -73,10 +74,6 @@ def require_size(n: int) -> None:
 def shape(gamma_p: float, gamma_r: float, n: int) -> tuple[int, int]:
     """p and r at sample size n."""
     return max(round(gamma_p * n), 1), max(round(gamma_r * n), int(gamma_r > 0))
-
-
-def is_white(spectrum: Mapping[float, float] | None) -> bool:
-    return not spectrum or set(spectrum) == {1}
 
 
 def variances(

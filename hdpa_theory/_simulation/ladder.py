@@ -9,7 +9,7 @@ import numpy as np
 
 from .._numeric.band import corner_size
 from .._numeric.model import SpikedModel
-from .._numeric.sampling import is_white
+from .._numeric.noise_spectrum import is_white
 from .quantities import shape
 
 _DENSE_SIZES = (80, 160, 240, 320, 480, 640, 1280, 2560, 5120)
@@ -28,7 +28,9 @@ class Budget(NamedTuple):
     counts: tuple[int, ...]
 
 
-_DENSE_ALONE = Budget(0.06, 9.0, (400, 300, 200, 150))
+# A sampler that may be wrong gets the most. The built-in Gaussian one only checks the formulas.
+_SAMPLER = Budget(0.06, 9.0, (400, 300, 200, 150))
+_DENSE_GAUSSIAN = Budget(0.012, 0.9, (150, 100, 100))
 _BESIDE_BANDED = Budget(0.005, 0.6, (150, 100, 100))
 
 
@@ -85,10 +87,10 @@ def _banded_step(model: SpikedModel, n: int) -> Step:
 def steps(model: SpikedModel, sizes: list[int] | None, *, gaussian: bool) -> list[Step]:
     """`gaussian` says that the sampler is the built-in one, for which the band can stand in."""
     if not (gaussian and is_white(model.noise_spectrum)):
-        return _dense_steps(model, _DENSE_ALONE, sizes)
+        return _dense_steps(model, _DENSE_GAUSSIAN if gaussian and not sizes else _SAMPLER, sizes)
     if sizes is not None:
         small = [n for n in sizes if dense_cost(model, n) <= _LARGEST_DENSE_COST]
-        budget = _DENSE_ALONE if small == sizes else _DENSE_ALONE._replace(size=3.0)
+        budget = _SAMPLER if small == sizes else _SAMPLER._replace(size=3.0)
         large = [_banded_step(model, n) for n in sizes[len(small) :]]
         return _dense_steps(model, budget, small) + large
     dense = _dense_steps(model, _BESIDE_BANDED, None)
@@ -104,8 +106,9 @@ def reference_step(model: SpikedModel, n: int, *, brief: bool) -> Step | None:
     """How to simulate the exact Gaussian model at this n; None if it would take too long."""
     if n < smallest_size(model):
         return None
-    budget = _BESIDE_BANDED if brief else _DENSE_ALONE
-    if banded := is_white(model.noise_spectrum):
+    banded = is_white(model.noise_spectrum)
+    budget = _SAMPLER if not brief else _BESIDE_BANDED if banded else _DENSE_GAUSSIAN
+    if banded:
         whole = _banded_cost(model, n, whole=True) <= _LARGEST_WHOLE_COST
         cost = _banded_cost(model, n, whole=whole)
     else:

@@ -14,6 +14,7 @@ from .._estimators.augmentation import Augmented
 from .._estimators.spectrum import debias, quantile_noise
 from .._numeric import sampling
 from .._numeric.model import SpikedModel
+from .._numeric.noise_spectrum import is_white
 
 _BULK_PERCENTS = (25, 50, 75)
 _GAP = 5  # Times the usual step between quantiles.
@@ -40,7 +41,7 @@ def _original(model: SpikedModel) -> SpikedModel:
 
 def _debiased(model: SpikedModel, j: int) -> float:
     original = _original(model)
-    if not sampling.is_white(model.noise_spectrum):
+    if not is_white(model.noise_spectrum):
         return original.debias(original.eigenvalue(j))
     floor = original.threshold
     return max(model.spikes[j - 1], floor) if j <= model.dimension else floor
@@ -101,10 +102,10 @@ def predicted_rate(name: str, model: SpikedModel) -> Fraction:
     if family in ("bulk", "data_bulk", "noise_variance"):
         return Fraction(1)
     seen = _original(model) if family in ("f", "h", "jump") else model
-    j = {"phi": j + 1, "jump": model.dimension + 1}.get(family, j)
+    j = model.dimension + 1 if family in ("gap", "jump") else max(j + (family == "phi"), 1)
     at_edge = j > model.dimension or not model.spikes[j - 1] > seen.threshold
     # f has a square root's singularity at the edge of white noise, which halves that rate.
-    if at_edge and family in ("f", "h", "jump") and sampling.is_white(model.noise_spectrum):
+    if at_edge and family in ("f", "h", "jump") and is_white(model.noise_spectrum):
         return Fraction(1, 3)
     has_norm = family not in ("eigenvalue", "f") and name != "phi_0"
     return Fraction(2, 3) if at_edge and not has_norm else Fraction(1, 2)
@@ -113,7 +114,7 @@ def predicted_rate(name: str, model: SpikedModel) -> Fraction:
 def has_limit(name: str, model: SpikedModel) -> bool:
     """A quantile in a gap of the bulk has none: a sample's falls on either side."""
     family, percent = ("data_bulk", 50) if name == "noise_variance" else parse(name)
-    if family not in ("bulk", "data_bulk") or sampling.is_white(model.noise_spectrum):
+    if family not in ("bulk", "data_bulk") or is_white(model.noise_spectrum):
         return True
     source = model if family == "bulk" else _original(model)
     steps = np.diff(source.bulk_eigenvalue(percent / 100 + np.linspace(-0.03, 0.03, 22)))

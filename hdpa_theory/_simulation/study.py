@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from .._limits import within_limit
 from .._methods import METHODS, RULES
-from .._numeric.model import SpikedModel
+from .._numeric.noise_spectrum import checked_spectrum
 from .samplers import require_noisy, spiked_sampler
 
 PAPER = resources.files(__package__) / "paper"
@@ -118,7 +118,7 @@ def _spectrum(value: Any) -> tuple[tuple[float, float], ...]:
     try:
         if isinstance(value, Mapping):  # The keys of a TOML table are text.
             value = {float(level): float(weight) for level, weight in value.items()}
-        spectrum = SpikedModel([], 1, noise_spectrum=value).noise_spectrum
+        spectrum = checked_spectrum(value) or {}
         return tuple((float(level), float(weight)) for level, weight in spectrum.items())
     except (TypeError, ValueError) as error:
         raise ValueError(

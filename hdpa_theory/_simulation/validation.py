@@ -91,18 +91,9 @@ class Validation(ShownAsGrid):
         for row in self.rows:
             if row.reason:
                 reasons.setdefault(f"{row.verdict}, as {row.reason}", []).append(row.quantity)
+        numbers = ("limit", "mean", "std. error", "Gaussian")
         return Grid(
-            [
-                "quantity",
-                "n",
-                "limit",
-                "mean",
-                "std. error",
-                "Gaussian",
-                "rate",
-                "predicted",
-                "verdict",
-            ],
+            ("quantity", "n", *numbers, "rate", "predicted", "verdict"),
             list(map(cells, self.rows)),
             f"Verdict: {self.verdict} (n = {', '.join(map(str, self.replicates))})",
             [f"{', '.join(names)}: {why}." for why, names in reasons.items()] + list(self.notes),
@@ -206,7 +197,7 @@ def validate(
     rungs.require_room(model, steps)
     banded = tuple(step.n for step in steps if step.banded)
     dense = {step.n: step.replicates for step in steps if not step.banded}
-    checks = _reference_steps(model, dense, brief=bool(banded))
+    checks = _reference_steps(model, dense, brief=bool(banded) or (gaussian and sizes is None))
     work = sum(step.replicates * step.cost for step in (*steps, *checks))
     with progress_of("Simulating", work, shown=progress) as advance:
         found = {step.n: rungs.simulate(model, step, sampler, random, advance) for step in steps}
