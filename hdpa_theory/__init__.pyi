@@ -14,6 +14,11 @@ from ._numeric.marchenko_pastur import MarchenkoPasturQuantile as MarchenkoPastu
 from ._numeric.model import SpikedModel as SpikedModel
 from ._plots.convergence import plot_convergence as plot_convergence
 from ._plots.convergence import plot_limits as plot_limits
+from ._numeric.sampling import Sample as Sample
+from ._plots.convergence import plot_rates as plot_rates
+from ._plots.planning import plot_plan as plot_plan
+from ._simulation.planning.plan import Plan as Plan
+from ._simulation.planning.plan import plan as plan
 from ._plots.regions import plot_boundary as plot_boundary
 from ._plots.regions import plot_phase_diagram as plot_phase_diagram
 from ._plots.spectra import plot_estimate as plot_estimate

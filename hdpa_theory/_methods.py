@@ -23,6 +23,7 @@ RULES = {
     "schott": Rule("schott", "subsphericity tests"),
     "tracy-widom": Rule("tracy_widom", "white noise", has_limit=True),
     "tracy-widom-rescaled": Rule("rescaled", "columns with unequal noise", needs_data=True),
+    "fitted-noise": Rule("fitted_noise", "correlated or unequal noise"),
     "onatski": Rule("onatski", "correlated noise and many columns", least_eigenvalues=6),
     "horn": Rule("horn", "questionnaires", needs_data=True),
     "aic": Rule("aic", "Akaike's criterion", has_limit=True),

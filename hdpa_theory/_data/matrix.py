@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy import sparse
@@ -40,13 +41,14 @@ class Matrix:
     """(source[rows, columns] − mean) / unit, times the weights of the rows and the columns."""
 
     source: Source
-    rows: np.ndarray
+    rows: Any  # Increasing indices.
     columns: np.ndarray
     mean: np.ndarray
     unit: float = 1.0
     row_weights: np.ndarray | None = None
     column_weights: np.ndarray | None = None
     known_gram: np.ndarray | None = None
+    has_rows: ClassVar[bool] = True
 
     @property
     def n(self) -> int:
@@ -74,6 +76,10 @@ class Matrix:
                 block *= self.row_weights[rows, None]
             yield place, block if self.tall else block.T
 
+    def row(self, position: int) -> np.ndarray:
+        cells = self.source.dense(self.rows[position : position + 1], self.columns)[0]
+        return (cells - self.mean) / self.unit * self.weights(1) * self.weights(0)[position]
+
     def with_columns(self, kept: np.ndarray) -> "Matrix":
         weights = None if self.column_weights is None else self.column_weights[kept]
         return replace(
@@ -87,7 +93,10 @@ class Matrix:
     def rescaled(self, axis: int, factors: np.ndarray) -> "Matrix":
         """Multiply the rows (axis 0) or the columns (axis 1) by these factors."""
         if axis == 1:
-            known = self.gram * factors * factors[:, None] if self.tall else None
+            known = None
+            if self.tall and (self.known_gram is not None or "_reduction" in vars(self)):
+                known = self.gram * factors
+                known *= factors[:, None]
             return replace(self, column_weights=factors * self.weights(1), known_gram=known)
         weights = factors * self.weights(0)
         plain = replace(self, row_weights=None, column_weights=None)
@@ -163,9 +172,16 @@ class Matrix:
             np.maximum(self.eigensystem.values[:size], 0) / (self.n - 1), self.n, self.p
         )
 
+    def leading(self, k: int) -> tuple[np.ndarray, np.ndarray]:
+        """The Gram matrix's first eigenpairs. The last answer is kept for reuse."""
+        kept = vars(self).get("_leading")
+        if kept is None or len(kept[0]) != k:
+            kept = vars(self)["_leading"] = self.eigensystem.leading(k)
+        return kept
+
     def residuals(self, k: int) -> tuple[Margin, Margin]:
         """The margins of the rows and of the columns after removing k components."""
-        values, vectors = self.eigensystem.leading(k)
+        values, vectors = self.leading(k)
         long = Margin(*np.empty((3, max(self.n, self.p))))
         short = Margin(np.zeros(len(vectors)), np.zeros(len(vectors)), np.sum(vectors**2, axis=1))
         for place, block in self.blocks():
@@ -187,7 +203,7 @@ class Matrix:
         """Each row's or column's residual variance after k components, up to a common factor."""
         if (axis == 0) == self.tall:
             return self.residuals(k)[axis].variances
-        values, vectors = self.eigensystem.leading(k)
+        values, vectors = self.leading(k)
         squares = self.squares(axis) - np.sum(vectors**2 * values, axis=1)
         leverage = np.sum(vectors**2, axis=1) + (self._mean_leverage() if axis == 0 else 0)
         return _per_freedom(squares, leverage)

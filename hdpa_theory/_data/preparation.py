@@ -1,13 +1,16 @@
 """From the user's data to a matrix whose spectrum can be trusted, with a note for each step."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from . import redundancy
-from .linear_algebra import product, require_memory
+from .._limits import require_bytes
+from . import codes, completion, covariance, redundancy
 from .matrix import Matrix
+from .missing import Filling
+from .repeats import repeated_rows
+from .scan import Scan, rounding_step, sample, scan
 from .sources import Source, as_source
 from .spectrum import Spectrum
 
@@ -15,7 +18,10 @@ _LEAST_ROWS, _LEAST_COLUMNS = 4, 2
 _PLAIN_RANGE = 1e50  # Within it, fourth powers of the data are ordinary floats.
 _GROSS = 50  # Far past the largest of a billion χ²₁ draws.
 _MOST_OUTLIERS = 5
-_PROJECTIONS = 4
+# The most that cleaning and any rule hold at once: square matrices of the short side, and
+# vectors of the long side. A rule that needs more, as for augmenting, checks for that itself.
+_SQUARES, _VECTORS = 7, 40
+ROWS_ARE_OBSERVATIONS = "rows"
 
 
 @dataclass
@@ -27,61 +33,17 @@ class Prepared:
     unit: float = 1.0
     noise_free_rank: int | None = None
     warnings: list[str] = field(default_factory=list)
-
-
-@dataclass(frozen=True)
-class _Scan:
-    """Each column's summary. Offsets from the first row keep a large mean from costing digits."""
-
-    first: np.ndarray
-    reach: np.ndarray
-    mean: np.ndarray
-    fingerprints: np.ndarray
-
-
-def _scan(source: Source, rows: np.ndarray, columns: np.ndarray) -> _Scan:
-    n, p, tall = len(rows), len(columns), len(columns) < len(rows)
-    probes = np.random.default_rng(0).random((1 + _PROJECTIONS, n)) - 0.5
-    probes[0] = 1 / n
-    first, reach, sums = np.zeros(p), np.zeros(p), np.zeros((len(probes), p))
-    with np.errstate(invalid="ignore", over="ignore"):
-        for place, piece in source.blocks(rows, columns, 0 if tall else 1):
-            down, across = (place, slice(None)) if tall else (slice(None), place)
-            if not tall or place.start == 0:
-                first[across] = piece[0]
-            offsets = np.subtract(piece, first[across], dtype=float)
-            sums[:, across] += product(probes[:, down], offsets)
-            reach[across] = np.maximum(reach[across], np.abs(offsets, out=offsets).max(axis=0))
-        return _Scan(first, reach, first + sums[0], sums[1:])
-
-
-def _complete_rows(source: Source, columns: np.ndarray, drop: bool) -> np.ndarray:
-    """The rows that are finite in the given columns, if others may be dropped."""
-    rows = np.arange(source.array.shape[0])
-    complete = np.ones(len(rows), dtype=bool)
-    for place, piece in source.blocks(rows, columns, 0):
-        finite = np.isfinite(piece)
-        complete[place] = finite.all(axis=1)
-        if not drop and not finite.all():
-            row, column = np.argwhere(~finite)[0]
-            what = "missing (NaN)" if np.isnan(piece[row, column]) else "infinite"
-            cell = source.describe_cell(place.start + row, columns[column])
-            origin = " (counted from 0)" if source.row_labels is None else ""
-            raise ValueError(
-                f"{cell}{origin} is {what}; to leave out such rows, pass drop_missing=True "
-                "(--drop-missing on the command line)"
-            )
-    if complete.all():
-        raise ValueError("the data's range overflows a float; divide them by a constant")
-    return rows[complete]
+    filling: Filling = field(default_factory=Filling)
+    binary: bool = False
 
 
 def _require_size(n: int, p: int, warnings: list[str]) -> None:
     if n < _LEAST_ROWS or p < _LEAST_COLUMNS:
+        hint = ["For eigenvalues, give the number of observations."] * (min(n, p) == 1)
         raise ValueError(
             f"too few {'rows' if n < _LEAST_ROWS else 'columns'}: at least {_LEAST_ROWS} rows and "
             f"{_LEAST_COLUMNS} varying columns are needed, but there are {n} and {p}. "
-            + " ".join(warnings)
+            + " ".join(warnings + hint)
         )
 
 
@@ -91,36 +53,50 @@ def _unit(size: float) -> float:
 
 
 def _centred(
-    source: Source, rows: np.ndarray, scan: _Scan, standardize: bool, warnings: list[str]
+    source: Source, summary: Scan, step: float, standardize: bool, warnings: list[str]
 ) -> Matrix:
-    """The matrix without its constant and copied columns."""
+    """The matrix without its constant, copied and total columns."""
+    rows, reach = summary.rows, summary.reach
     # A constant that was computed may wobble in its last bits.
-    constant = scan.reach <= 4 * np.finfo(float).eps * np.abs(scan.first)
+    constant = reach <= 4 * np.finfo(float).eps * np.abs(summary.first)
     kept = np.flatnonzero(~constant)
     if constant.any():
         warnings.append(f"Left out {source.describe(1, np.flatnonzero(constant))}: constant.")
     _require_size(len(rows), len(kept), warnings)
     for finder, reason in (
         (redundancy.copies, "a copy or multiple of another"),
-        (redundancy.totals, "the sum or mean of all others"),
+        (lambda prints: redundancy.totals(prints, step * len(rows) ** 0.5), redundancy.TOTAL),
     ):
-        found = finder(scan.fingerprints[:, kept])
+        found = finder(summary.fingerprints[:, kept])
         # With fewer than three left, the data are of exact low rank, which is found later.
         if found.size and len(kept) - found.size >= 3:
             warnings.append(f"Left out {source.describe(1, kept[found])}: {reason}.")
             kept = np.delete(kept, found)
     if not standardize:
-        return Matrix(source, rows, kept, scan.mean[kept], _unit(scan.reach[kept].max()))
-    matrix = Matrix(source, rows, kept, scan.mean[kept], column_weights=1 / scan.reach[kept])
-    return matrix.standardised()
+        return Matrix(source, rows, kept, summary.mean[kept], _unit(reach[kept].max()))
+    return Matrix(source, rows, kept, summary.mean[kept], 1.0, None, 1 / reach[kept]).standardised()
 
 
-def _gross_outlier(matrix: Matrix) -> int | None:
+def _farthest(matrix: Matrix) -> int | None:
     """The row farthest from the mean, if it dwarfs the spread of the others."""
     squares, n = matrix.squares(0), matrix.n
     row = int(np.argmax(squares))
     own = squares[row] * n / (n - 1)
     return row if n >= 8 and own > _GROSS * (squares.sum() - own) / (n - 2) else None
+
+
+def _is_gross_in_any_units(matrix: Matrix, row: int) -> bool:
+    """Whether the row also stands out when each column is measured by the other rows."""
+    cells = matrix.row(row) ** 2 * matrix.n / (matrix.n - 1)
+    others = (matrix.squares(1) - cells) / (matrix.n - 2)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return not np.mean(cells / others.clip(0)) <= _GROSS
+
+
+def _without_rows(matrix: Matrix, positions: Any) -> Matrix:
+    rows = np.delete(np.asarray(matrix.rows), positions)
+    mean = scan(matrix.source, rows, matrix.columns).mean
+    return replace(matrix, rows=rows, mean=mean, known_gram=None)
 
 
 def _from_spectrum(spectrum: Spectrum) -> Prepared:
@@ -138,56 +114,122 @@ def _from_spectrum(spectrum: Spectrum) -> Prepared:
     return Prepared(Spectrum(values[:rank], n, p), None, unit, warnings=[note])
 
 
-def prepare(
-    data: Any, *, drop_missing: bool = False, standardize: bool = False, drop_outliers: bool = False
-) -> Prepared:
-    if isinstance(data, Spectrum):
-        if standardize:
-            raise ValueError("standardize needs the data, not a Spectrum")
-        return _from_spectrum(data)
-    source = as_source(data)
+def _from_summary(data: Any, n: int, standardize: bool) -> Prepared:
+    """A covariance or correlation matrix, or its eigenvalues, from n observations."""
+    source = as_source(np.asarray(data)[:, None] if np.ndim(data) == 1 else data)
+    if min(source.array.shape) == 1:
+        values = source.dense(*map(np.arange, source.array.shape)).ravel()
+        return prepare(Spectrum(values, n, len(values)), standardize=standardize)
+    _require_room(source, _SQUARES + 2)
+    whole = replace(source, array=source.dense(*map(np.arange, source.array.shape)))
+    if (full := covariance.symmetric(whole)) is None:
+        raise ValueError(
+            "with observations, the data must be a symmetric covariance or correlation matrix, a "
+            "triangle of one, or its eigenvalues. If the rows are the observations, leave it out"
+        )
     notes = list(source.notes)
-    n, p = source.array.shape
-    _require_size(n, p, notes)
-    require_memory((min(n, p), min(n, p)), 3, f"the spectrum of {n:,} x {p:,} data")
-    rows, columns = map(np.arange, source.array.shape)
-    scan = _scan(source, rows, columns)
-    if not (finite := np.isfinite(scan.reach) & np.isfinite(scan.fingerprints).all(axis=0)).all():
-        complete = _complete_rows(source, columns[~finite], drop_missing)
-        dropped = source.describe(0, np.setdiff1d(rows, complete))
-        notes.append(f"Left out {dropped}: missing or infinite values.")
-        rows = complete
-        _require_size(len(rows), len(columns), notes)
-        scan = _scan(source, rows, columns)
+    _require_size(n, len(full), notes)
+    matrix: Matrix = covariance.as_matrix(full, source, n, notes)
+    values = matrix.standardised().spectrum.eigenvalues
+    matrix, unit = (matrix.standardised(), 1.0) if standardize else (matrix, matrix.unit)
+    if redundancy.numerical_rank(values) == len(values):
+        return Prepared(matrix.spectrum, matrix, unit, warnings=notes)
+    singular = _from_spectrum(matrix.spectrum)
+    return replace(singular, unit=singular.unit * unit, warnings=notes + singular.warnings)
 
+
+def _require_room(source: Source, squares: int) -> None:
+    short, long = sorted(map(int, source.array.shape))
+    needed = 8 * (squares * short**2 + _VECTORS * long) + source.working_bytes
+    require_bytes(
+        needed, f"the spectrum of {' x '.join(f'{s:,}' for s in source.array.shape)} data"
+    )
+
+
+def _refuse_covariances(source: Source) -> None:
+    full = covariance.symmetric(source)
+    if full is not None and np.count_nonzero(full) > len(full):
+        raise ValueError(
+            "this looks like a covariance or correlation matrix, so the number of observations "
+            "behind it is needed: pass observations=N (--observations N on the command line). If "
+            "it is data, with a row per observation, pass observations='rows' (--observations rows)"
+        )
+
+
+def _cleaned(
+    source: Source, summary: Scan, step: float, standardize: bool, mend: bool, notes: list[str]
+) -> Prepared:
     for attempt in range(_MOST_OUTLIERS + 1):
         # An outlier can make unrelated columns look like copies, so their notes start afresh.
         warnings = list(notes)
-        matrix = _centred(source, rows, scan, standardize, warnings)
-        if (outlier := _gross_outlier(matrix)) is None:
+        matrix = _centred(source, summary, step, standardize, warnings)
+        outlier = _farthest(matrix)
+        if outlier is None or (mend and not _is_gross_in_any_units(matrix, outlier)):
             break
-        name = source.describe(0, rows[outlier : outlier + 1])
-        if not drop_outliers or attempt == _MOST_OUTLIERS:
-            warnings.append(f"The gross outlier in {name} can count as a component.")
+        name = source.describe(0, summary.rows[outlier : outlier + 1])
+        if not mend or attempt == _MOST_OUTLIERS:
+            warnings.append(f"The gross outlier in {name} can count as a component; check it.")
             break
         notes.append(f"Left out {name}: a gross outlier.")
-        rows = np.delete(rows, outlier)
-        scan = _scan(source, rows, columns)
+        summary = scan(source, np.delete(summary.rows, outlier), summary.columns)
+    if mend and (again := repeated_rows(matrix)).size and matrix.n - again.size >= _LEAST_ROWS:
+        name = source.describe(0, summary.rows[again])
+        warnings.append(f"Left out {name}: a repeat of an earlier row, with the same noise.")
+        summary = scan(source, np.delete(summary.rows, again), summary.columns)
+        matrix = _centred(source, summary, step, standardize, [])
 
-    found = redundancy.find(matrix)
+    found = redundancy.find(matrix, step)
     if found.swamped:
         warnings.append("Standardised the columns: their scales differ too much for floats.")
-        matrix = _centred(source, rows, scan, True, [])
-    if found.positions:
-        positions = list(found.positions)
-        name = source.describe(found.axis, (matrix.rows, matrix.columns)[found.axis][positions])
-        warnings.append(f"Left out {name}: an exact combination of others.")
+        matrix = _centred(source, summary, step, True, [])
+    if positions := list(found.positions):
+        members = np.asarray((matrix.rows, matrix.columns)[found.axis])[positions]
+        warnings.append(f"Left out {source.describe(found.axis, members)}: {found.reason}.")
         if found.axis == 1:
             matrix = matrix.with_columns(np.delete(np.arange(matrix.p), positions))
         else:
-            rows = np.delete(rows, positions)
-            mean = _scan(source, rows, matrix.columns).mean
-            matrix = Matrix(
-                source, rows, matrix.columns, mean, matrix.unit, None, matrix.column_weights
-            )
+            matrix = _without_rows(matrix, positions)
     return Prepared(matrix.spectrum, matrix, matrix.unit, found.rank, warnings)
+
+
+def prepare(
+    data: Any,
+    *,
+    drop_missing: bool = False,
+    standardize: bool = False,
+    drop_outliers: bool = False,
+    observations: int | str | None = None,
+) -> Prepared:
+    """`drop_outliers` also drops repeated rows and fills missing cells, as the default asks."""
+    if isinstance(data, Spectrum):
+        if standardize:
+            raise ValueError("standardize needs the data, not their eigenvalues")
+        if observations not in (None, data.n):
+            raise ValueError(f"observations is {observations}, but the Spectrum has n = {data.n}")
+        return _from_spectrum(data)
+    if isinstance(observations, int):
+        return _from_summary(data, observations, standardize)
+    source = as_source(data)
+    notes, filling = list(source.notes), Filling()
+    _require_room(source, _SQUARES)
+    if observations != ROWS_ARE_OBSERVATIONS:
+        _refuse_covariances(source)
+    _require_size(*source.array.shape, notes)  # type: ignore[call-arg]
+    summary = scan(source, *map(np.arange, source.array.shape))
+    cells = sample(source, summary.rows, summary.columns)
+    if not summary.finite.all():
+        if drop_outliers and not drop_missing:
+            notes += codes.suspected(source, summary, cells)
+            source, filling = completion.filled(source, summary, notes)
+            rows, columns = map(np.arange, source.array.shape)
+        else:
+            rows, columns = completion.complete_rows(source, summary, drop_missing), summary.columns
+            dropped = source.describe(0, np.setdiff1d(summary.rows, rows))
+            notes.append(f"Left out {dropped}: missing or infinite values.")
+        _require_size(len(rows), len(columns), notes)
+        summary = scan(source, rows, columns)
+    if source.places is None:
+        notes += codes.suspected(source, summary, cells)
+    prepared = _cleaned(source, summary, rounding_step(cells), standardize, drop_outliers, notes)
+    binary = len(np.unique(cells[np.isfinite(cells)])) == 2
+    return replace(prepared, filling=filling, binary=binary)

@@ -9,7 +9,8 @@ from .matrix import Matrix
 from .spectrum import bulk_top
 
 _EPS = float(np.finfo(float).eps)
-_CLIFF = 1e3
+_CLIFF, _ROUNDED_CLIFF = 1e3, 1e2
+TOTAL = "the sum or mean of all others"
 _PRINTED_DIGITS = 1e-11  # The variance that rounding a total to six digits leaves.
 _MOST_SUSPECTS = 16
 _LONE_COLUMN = 0.25  # The share of a component on one column that makes it a suspect.
@@ -28,6 +29,7 @@ class Redundancy:
     swamped: bool = False
     axis: int = 1
     positions: tuple[int, ...] = ()
+    reason: str = "an exact combination of others"
 
 
 def copies(fingerprints: np.ndarray) -> np.ndarray:
@@ -42,14 +44,19 @@ def copies(fingerprints: np.ndarray) -> np.ndarray:
     return np.flatnonzero(copy)
 
 
-def totals(fingerprints: np.ndarray) -> np.ndarray:
-    """The columns that are the sum or the mean of all others."""
+def totals(fingerprints: np.ndarray, rounding: float = 0.0) -> np.ndarray:
+    """The columns that are the sum or the mean of all others.
+
+    `rounding` bounds what rounding one column does to its fingerprints. It is allowed for only
+    where it is far less than the columns differ by, so that nothing matches by chance.
+    """
+    p, sizes = fingerprints.shape[1], np.abs(fingerprints).max(axis=0)
     others = fingerprints.sum(axis=1, keepdims=True) - fingerprints
-    tolerance = 1e-9 * np.abs(fingerprints).max(axis=0)
-    found = [
-        np.abs(others / divisor - fingerprints).max(axis=0) < tolerance
-        for divisor in (1, max(fingerprints.shape[1] - 1, 1))
-    ]
+    spread = np.sort(np.abs(fingerprints - others / max(p - 1, 1)).max(axis=0))[min(1, p - 1)]
+    found = []
+    for divisor in (1, max(p - 1, 1)):
+        slack = min(rounding * np.sqrt(1 + p / divisor**2), spread / _ROUNDED_CLIFF**0.5 / 3)
+        found.append(np.abs(others / divisor - fingerprints).max(axis=0) < 1e-9 * sizes + slack)
     return np.flatnonzero(found[0] | found[1])
 
 
@@ -88,11 +95,25 @@ def _dependent(matrix: Matrix, rank: int) -> tuple[np.ndarray, int]:
     return chosen, int(np.sum(dense & ~plain_sum))
 
 
-def find(matrix: Matrix) -> Redundancy:
+def _rounded_sums(matrix: Matrix, step: float) -> Redundancy:
+    """A few directions in which tall data vary by no more than their rounding to this step."""
+    values, root = matrix.spectrum.eigenvalues, np.sqrt(matrix.p / matrix.n)
+    level = (step / matrix.unit * matrix.weights(1).max() * (1 + root)) ** 2 / 6 if step else 0
+    rank = int(np.sum(values > level))
+    # Near p = n, noise itself has eigenvalues close to 0.
+    clear = min(values[rank - 1], np.median(values) * (1 - root) ** 2) > _ROUNDED_CLIFF * level
+    if not (clear and len(values) / 2 < rank < len(values) and rank >= 3):
+        return Redundancy()
+    chosen = tuple(sorted(_dependent(matrix, rank)[0].tolist()))
+    return Redundancy(positions=chosen, reason="a combination of others, up to rounding")
+
+
+def find(matrix: Matrix, step: float) -> Redundancy:
+    """`step` is what the cells were rounded to, or 0."""
     values = matrix.spectrum.eigenvalues
     size, rank = len(values), _rank(matrix)
     if rank == size and values[-1] > _CLIFF * _EPS * values[0]:
-        return Redundancy() if matrix.tall else _wide_sums(matrix)
+        return _rounded_sums(matrix, step) if matrix.tall else _wide_sums(matrix, step)
     # Columns in very different units can pass for a lack of rank.
     standardised = matrix.standardised()
     if (checked := _rank(standardised)) == size:
@@ -123,13 +144,13 @@ def _suspects(matrix: Matrix) -> np.ndarray:
     large = np.flatnonzero(matrix.squares(1) > _LONE_COLUMN * matrix.eigensystem.values[count - 1])
     if len(large) <= _MOST_SUSPECTS:
         return large
-    values, vectors = matrix.eigensystem.leading(count)
+    values, vectors = matrix.leading(count)
     shares = np.sum(matrix.transposed_times(vectors / np.sqrt(values)) ** 2, axis=1)
     lone = np.flatnonzero(shares > max(_LONE_COLUMN, 2 * shares.mean()))
     return np.sort(lone[np.argsort(-shares[lone])[:_MOST_SUSPECTS]])
 
 
-def _wide_sums(matrix: Matrix) -> Redundancy:
+def _wide_sums(matrix: Matrix, step: float) -> Redundancy:
     """Sums of a few columns in wide data, where the rank cannot show them.
 
     Such a sum matters only if it makes a component, which then rests on it. So each column that
@@ -155,5 +176,8 @@ def _wide_sums(matrix: Matrix) -> Redundancy:
             parts[i] = np.union1d(parts[i], np.argpartition(matches[:, i], -per_round)[-per_round:])
             basis = _columns(matrix, parts[i])
             residuals[:, i] = targets[:, i] - basis @ linalg.lstsq(basis, targets[:, i])[0]
-    exact = np.sum(residuals**2, axis=0) < 10 * _PRINTED_DIGITS * np.sum(targets**2, axis=0)
+    left, whole = np.sum(residuals**2, axis=0), np.sum(targets**2, axis=0)
+    rounded = matrix.n * _PARTS_PER_ROUND * (step / matrix.unit * matrix.weights(1).max()) ** 2 / 6
+    noise = np.median(matrix.spectrum.eigenvalues) * matrix.n**2 / matrix.p
+    exact = left < 10 * _PRINTED_DIGITS * whole + rounded * (_ROUNDED_CLIFF * rounded < noise)
     return Redundancy(positions=tuple(suspects[exact].tolist()))

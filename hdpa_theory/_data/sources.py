@@ -15,6 +15,7 @@ from .frames import cell_value, from_frame
 _BLOCK_CELLS = 1 << 18  # Two megabytes stay in the processor's cache.
 _BLOCK_LENGTH = 512  # BLAS needs this much depth to reach its speed.
 _LAZY_CELLS = 1 << 23
+_BLOCK_COPIES = 5
 _LISTED = 6
 
 
@@ -26,6 +27,7 @@ class Source:
     row_labels: Sequence | None = None
     column_labels: Sequence | None = None
     notes: tuple[str, ...] = ()
+    places: tuple[np.ndarray, np.ndarray] | None = None  # In the original, if this is a part.
 
     @property
     def precision(self) -> float:
@@ -36,6 +38,7 @@ class Source:
     def describe(self, axis: int, positions: Sequence[int] | np.ndarray) -> str:
         """Name some rows (axis 0) or columns (axis 1) for a message."""
         labels = (self.row_labels, self.column_labels)[axis]
+        positions = positions if self.places is None else self.places[axis][positions]
         names = [str(i if labels is None else labels[int(i)]) for i in positions[:_LISTED]]
         if labels is not None and axis == 1:
             names = [f"'{name}'" for name in names]
@@ -54,6 +57,24 @@ class Source:
         if part.shape[1] != len(columns):
             part = part[:, columns - columns[0]]
         return part
+
+    def dense(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        """A copy of some cells, as floats."""
+        if not isinstance(self.array, np.ndarray) or self._origin is not None:
+            axis = int(len(rows) < len(columns))
+            pieces = [piece for _, piece in self.blocks(rows, columns, axis)]
+            return np.concatenate(pieces, axis, dtype=float)
+        return np.array(self.take(rows, columns), dtype=float)
+
+    @property
+    def working_bytes(self) -> int:
+        """The most that reading the blocks and working on one takes."""
+        short, long = sorted(map(int, self.array.shape))
+        block = min(max(_BLOCK_CELLS, _BLOCK_LENGTH * short), short * long)
+        if sparse.issparse(self.array):  # A sparse product takes a few copies of all entries.
+            return 8 * _BLOCK_COPIES * block + 16 * _BLOCK_COPIES * self.array.nnz
+        lazy = min(_LAZY_CELLS, short * long) * hasattr(self.array, "dask")
+        return 8 * _BLOCK_COPIES * (block + lazy)
 
     def blocks(
         self, rows: np.ndarray, columns: np.ndarray, axis: int
@@ -119,6 +140,7 @@ def as_source(data: Any) -> Source:
     if source.array.ndim != 2:
         raise ValueError(
             f"data must be a matrix with a row per observation, not of shape {source.array.shape}"
+            + "; for eigenvalues, give the number of observations" * (source.array.ndim == 1)
         )
     if source.array.dtype.kind not in "biuf":
         raise TypeError(f"data must hold real numbers, not {source.array.dtype}")

@@ -1,11 +1,12 @@
 """The eigenvalues of a sample covariance matrix, which is all that most rules need."""
 
+from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from .arguments import whole_number
+from .._numeric.arguments import whole_number
 
 _ROUNDING = 1e-5  # Loose enough for eigenvalues that were computed in single precision.
 
@@ -34,8 +35,9 @@ class Spectrum:
     p: int
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "n", whole_number("n", self.n, 2))
-        object.__setattr__(self, "p", whole_number("p", self.p, 1))
+        for name, size, least in (("n", self.n, 2), ("p", self.p, 1)):
+            if not (type(size) is int and least <= size < 2**53):
+                object.__setattr__(self, name, whole_number(name, size, least))
         values = np.asarray(self.eigenvalues)
         if values.ndim != 1 or values.dtype.kind not in "iuf" or not np.isfinite(values).all():
             raise ValueError("eigenvalues must be a flat sequence of finite real numbers")
@@ -55,6 +57,13 @@ class Spectrum:
         values = np.maximum(values[:size], 0)
         values.flags.writeable = False
         object.__setattr__(self, "eigenvalues", values)
+
+    def _times(self, factor: float) -> "Spectrum":
+        """The same spectrum in other units, without the cost of checking it again."""
+        scaled = copy(self)
+        object.__setattr__(scaled, "eigenvalues", self.eigenvalues * factor)
+        scaled.eigenvalues.flags.writeable = False
+        return scaled
 
     def __repr__(self) -> str:
         values = np.array2string(self.eigenvalues, precision=4, threshold=6, separator=", ")

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from .._data.matrix import Matrix
 from .._data.spectrum import Spectrum
 
 
@@ -43,12 +44,19 @@ class Answer:
     noise: float | None = None
     r: int | None = None
     repeats: int | None = None
+    matrix: Matrix | None = None  # The one that was counted, if it was rescaled.
+    plausible: tuple[int, int] | None = None
+    noise_spectrum: dict[float, float] | None = None  # Levels and weights, if it is not white.
 
 
 def search_limit(spectrum: Spectrum, wanted: int | None, spare: int = 1) -> int:
     """The wanted limit, lowered until `spare` eigenvalues are left after it."""
     most = max(len(spectrum.eigenvalues) - spare, 0)
     return most if wanted is None else min(wanted, most)
+
+
+def leading_run(passed: np.ndarray) -> int:
+    return len(passed) if passed.all() else int(np.argmin(passed))
 
 
 def first_accepted(p_values: np.ndarray, level: float | np.ndarray) -> Count:

@@ -13,7 +13,6 @@ from .augmentation import Augmented, Draw
 from .rules import tracy_widom
 from .spectrum import debias, noise_given_dimension, quantile_noise
 
-RULES = tuple(name for name, rule in TABLE.items() if rule.augments)
 _SHARE_OF_LIMIT = 0.5  # Of the rate at which the weakest spike would be lost.
 _MOST_ADDED = 20  # Times the longer side; the norms are then all close to 1.
 _CHEAP_SIDE = 600
@@ -114,7 +113,10 @@ def augment(rule: str, prepared: Prepared, given: Settings, rng: np.random.Gener
     votes = Counter(answer_of([draw]).dimension for draw in draws)
     if set(votes) != {count.dimension}:
         tally = ", ".join(f"{answer} ({times}x)" for answer, times in sorted(votes.items()))
-        warnings.append(f"The answer changes between augmentations, which alone gave {tally}.")
+        warnings.append(
+            f"The answer changes between augmentations, which alone gave {tally}. "
+            "Raise r or repeats."
+        )
     if (
         rule == "hdpa"
         and spectrum.p > spectrum.n
@@ -125,4 +127,14 @@ def augment(rule: str, prepared: Prepared, given: Settings, rng: np.random.Gener
     misfit = (
         tracy_widom.answer(prepared, given, rng).misfit if rule == "hdpa" and given.tuned else None
     )
-    return Answer(rule, count, spectrum, warnings, misfit, noise, r, len(draws))
+    return Answer(
+        rule,
+        count,
+        spectrum,
+        warnings,
+        misfit,
+        noise,
+        r,
+        len(draws),
+        plausible=(min(votes), max(votes)),
+    )

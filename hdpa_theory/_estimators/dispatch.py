@@ -5,8 +5,18 @@ from importlib import import_module
 import numpy as np
 
 from .._data.preparation import Prepared
+from .._data.spectrum import Spectrum
 from .._methods import RULES
 from .answer import Answer, Count, Settings
+from .rules import default
+
+
+def _without_noise(name: str, spectrum: Spectrum, rank: int) -> Answer:
+    if name == "auto" and (answer := default.projected(spectrum, rank)):
+        return answer
+    note = f"The data have no noise, up to rounding: their rank is exactly {rank}."
+    count = Count(rank, np.empty(0), len(spectrum.eigenvalues))
+    return Answer("rank", count, spectrum, [note], noise=0.0)
 
 
 def apply_rule(
@@ -14,10 +24,7 @@ def apply_rule(
 ) -> Answer:
     rule = RULES[name]
     if prepared.noise_free_rank is not None and not (settings.noise and name != "auto"):
-        rank, spectrum = prepared.noise_free_rank, prepared.spectrum
-        note = f"The data have no noise, up to rounding: their rank is exactly {rank}."
-        count = Count(rank, np.empty(0), len(spectrum.eigenvalues))
-        answer = Answer("rank", count, spectrum, [note], noise=0.0)
+        answer = _without_noise(name, prepared.spectrum, prepared.noise_free_rank)
     elif rule.needs_data and name != "auto" and prepared.matrix is None:
         raise ValueError(f"method {name!r} needs the data, not a Spectrum")
     else:

@@ -1,18 +1,25 @@
 """The public entry to the estimators."""
 
+import warnings
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .._data.arguments import generator, positive_number, whole_number
-from .._data.preparation import Prepared, prepare
+from .._data.matrix import Matrix
+from .._data.preparation import ROWS_ARE_OBSERVATIONS, Prepared, prepare
+from .._limits import within_limit
 from .._methods import METHODS
 from .._numeric import kinds
+from .._numeric.arguments import generator, positive_number, whole_number
+from . import lone_columns
 from .answer import Settings
 from .dispatch import apply_rule
 from .result import DimensionEstimate, finish
-from .spectrum import quantile_noise
+from .rules import tracy_widom
+from .spectrum import noise_given_dimension, quantile_noise
+
+_BIASED = 1.1
 
 
 def estimate_dimension(
@@ -27,6 +34,7 @@ def estimate_dimension(
     rng: Any = None,
     standardize: bool = False,
     drop_missing: bool = False,
+    observations: int | str | None = None,
 ) -> DimensionEstimate:
     """Estimate the number of principal components that are signal.
 
@@ -34,12 +42,13 @@ def estimate_dimension(
 
     Parameters
     ----------
-    data : array_like, frame, sparse matrix, Dask array or Spectrum
-        Rows are observations.
+    data : array_like, frame, sparse matrix, Dask array, AnnData or Spectrum
+        Rows are observations, unless `observations` is a number. NaN marks a missing cell.
     method : str, default "auto"
         "auto", "hdpa", "pa" (the paper's equation 1), "pa-ictest", "schott", "tracy-widom",
-        "tracy-widom-rescaled", "onatski" or "horn". Given `r` and `max_dimension`, the first
-        four named methods are the published ones. See docs/estimators.md.
+        "tracy-widom-rescaled", "fitted-noise", "onatski", "horn", "aic", "gavish-donoho" or
+        "eigenvalue-ratio". Given `r` and `max_dimension`, the first four named methods are the
+        published ones. See docs/estimators.md.
     r : int, optional
         The number of noise columns to add. With "auto", giving `r`, `repeats` or `augmentation`
         selects HDPA; the methods that do not augment ignore all three.
@@ -56,7 +65,11 @@ def estimate_dimension(
     standardize : bool, default False
         Scale each column to variance 1 first.
     drop_missing : bool, default False
-        Leave out the rows with missing or infinite values, instead of raising an error.
+        Leave out the rows with missing or infinite values. Otherwise "auto" fills missing cells,
+        the other methods refuse them, and all refuse infinities.
+    observations : int or "rows", optional
+        With a number, `data` is a covariance or correlation matrix from that many observations,
+        a triangle of one, or its eigenvalues. "rows" takes a matrix that looks like one as data.
 
     Returns
     -------
@@ -82,23 +95,47 @@ def estimate_dimension(
     """
     if method not in METHODS:
         raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
-    settings = Settings(
-        None if r is None else whole_number("r", r, 1),
-        None if noise_variance is None else positive_number("noise_variance", noise_variance),
-        None if max_dimension is None else whole_number("max_dimension", max_dimension, 1),
-        None if repeats is None else whole_number("repeats", repeats, 1),
-    )
+    settings = checked_settings(r, noise_variance, max_dimension, repeats)
     random = generator(rng)
     rule = "hdpa" if method == "auto" and (r or repeats or augmentation is not None) else method
     prepared = prepare(
-        data, drop_missing=drop_missing, standardize=standardize, drop_outliers=rule == "auto"
+        data,
+        drop_missing=drop_missing,
+        standardize=standardize,
+        drop_outliers=rule == "auto",
+        observations=checked_observations(observations),
     )
-    if settings.noise:
-        settings = replace(settings, noise=_in_units(settings.noise, prepared))
     if augmentation is not None:
         settings = _with_draws(settings, augmentation, prepared)
-    answer = apply_rule(rule, prepared, settings, random)
-    return finish(answer, method, prepared.unit, prepared.warnings)
+    return counted(prepared, rule, settings, random, method)[0]
+
+
+def checked_settings(r: Any, noise_variance: Any, max_dimension: Any, repeats: Any) -> Settings:
+    return Settings(
+        None if r is None else whole_number("r", r, 1),
+        None if noise_variance is None else positive_number("noise_variance", noise_variance),
+        None if max_dimension is None else whole_number("max_dimension", max_dimension, 1),
+        None if repeats is None else within_limit("repeats", whole_number("repeats", repeats, 1)),
+    )
+
+
+def checked_observations(observations: Any) -> int | str | None:
+    if observations is None or str(observations) == ROWS_ARE_OBSERVATIONS:
+        return observations
+    return whole_number("observations", observations, 2)
+
+
+def counted(
+    prepared: Prepared, rule: str, settings: Settings, rng: np.random.Generator, method: str
+) -> tuple[DimensionEstimate, Matrix | None]:
+    """The estimate, and the matrix that it counted."""
+    if settings.noise:
+        settings = replace(settings, noise=_in_units(settings.noise, prepared))
+    answer = apply_rule(rule, prepared, settings, rng)
+    matrix = answer.matrix or prepared.matrix
+    if matrix and prepared.noise_free_rank is None:
+        answer.warnings += lone_columns.warnings(matrix, answer.count.dimension)
+    return finish(answer, method, prepared.unit, prepared.warnings, prepared.filling), matrix
 
 
 def estimate_noise_variance(data: Any, q: float = 0.5) -> float:
@@ -115,6 +152,12 @@ def estimate_noise_variance(data: Any, q: float = 0.5) -> float:
     -------
     float
 
+    Warns
+    -----
+    UserWarning
+        If the components are so many that they bias the quantile by over a tenth.
+        ``estimate_dimension(data).noise_variance`` allows for them.
+
     Examples
     --------
     >>> import numpy as np
@@ -127,21 +170,31 @@ def estimate_noise_variance(data: Any, q: float = 0.5) -> float:
     prepared = prepare(data)
     if prepared.noise_free_rank is not None:
         return 0.0
-    noise = quantile_noise(prepared.spectrum, q) * prepared.unit * prepared.unit
+    spectrum = prepared.spectrum
+    plain, k = quantile_noise(spectrum, q), tracy_widom.count(spectrum).dimension
+    noise = plain * prepared.unit * prepared.unit
     if not 0 < noise < np.inf:
         raise ValueError("the noise variance does not fit in a float; rescale the data")
+    if k and not tracy_widom.misfit(spectrum, k):
+        better = noise_given_dimension(spectrum, k)
+        if plain > _BIASED * better > 0:
+            warnings.warn(
+                f"{k} components of {len(spectrum.eigenvalues)} push this estimate up by about "
+                f"{plain / better - 1:.0%}; estimate_dimension's noise_variance allows for them",
+                stacklevel=2,
+            )
     return noise
 
 
 def _in_units(noise: float, prepared: Prepared) -> float:
-    noise = noise / prepared.unit / prepared.unit
+    noise = noise / prepared.unit / prepared.unit * prepared.filling.observed
     if not 1e-30 < noise / prepared.spectrum.eigenvalues[0] < 1e30:
         raise ValueError("noise_variance differs from the data's variance by more than 1e30 times")
     return noise
 
 
 def _with_draws(settings: Settings, augmentation: Any, prepared: Prepared) -> Settings:
-    if prepared.matrix is None:
+    if prepared.matrix is None or not prepared.matrix.has_rows:
         raise ValueError("augmentation needs the data, not a Spectrum")
     draws, n = np.asarray(augmentation, dtype=float), prepared.matrix.source.array.shape[0]
     if draws.ndim != 2 or draws.shape[0] != n or not draws.size:

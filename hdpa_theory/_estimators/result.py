@@ -1,18 +1,18 @@
 """What an estimator returns."""
 
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy import special
 
 import hdpa_theory
 
+from .._data.missing import Filling
 from .._data.spectrum import Spectrum
 from .._display import Grid, ShownAsGrid
-from .._numeric.model import SpikedModel
 from .answer import Answer
-from .spectrum import debias, noise_given_dimension
+from .spectrum import noise_given_dimension
+from .spikes import Spikes, noise_free_intervals
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,6 +46,8 @@ class DimensionEstimate(ShownAsGrid):
         The number of added columns and of augmentations, for the rules that augment.
     unit : float
         Variances are multiples of ``unit**2``. It is 1 unless they would not fit in a float.
+    noise_spectrum : dict or None
+        Where the noise was fitted, its levels, as multiples of `noise_variance`, and their weights.
 
     Examples
     --------
@@ -70,6 +72,10 @@ class DimensionEstimate(ShownAsGrid):
     r: int | None = None
     repeats: int | None = None
     unit: float = 1.0
+    # Older pickles lack these, and so get the defaults.
+    noise_spectrum: dict[float, float] | None = None
+    _plausible: tuple[int, int] | None = None
+    _filling: tuple = ()
 
     @property
     def n(self) -> int:
@@ -82,11 +88,18 @@ class DimensionEstimate(ShownAsGrid):
         return self.spectrum.p
 
     @property
+    def plausible(self) -> tuple[int, int]:
+        """The least and the greatest dimension that the evidence supports.
+
+        A rule with no measure of its own doubt gives its answer twice.
+        """
+        low, high = self._plausible or (self.dimension, self.dimension)
+        return min(low, self.dimension), max(high, self.dimension)
+
+    @property
     def overlaps(self) -> np.ndarray:
         """Each component's expected squared cosine with its true direction."""
-        if not self.noise_variance:
-            return np.ones(self.dimension)
-        return np.asarray(self._each_alone().overlap(1))
+        return self._spikes().overlaps() if self.noise_variance else np.ones(self.dimension)
 
     @property
     def spike_intervals(self) -> np.ndarray:
@@ -94,22 +107,13 @@ class DimensionEstimate(ShownAsGrid):
 
         The lower end is 0 where the eigenvalue is within chance of the noise.
         """
-        values = self.spectrum.eigenvalues[: self.dimension, None]
-        sides = special.ndtri([0.025, 0.975])
         if not self.noise_variance:
-            return np.asarray(values * np.exp(sides * np.sqrt(2 / self.n)))
-        model, values = self._each_alone(), values / self.noise_variance
-        visible = replace(model, spikes=[np.maximum(model.spikes[0], model.threshold * (1 + 1e-9))])
-        # Near the threshold the Gaussian fluctuation vanishes and that of the edge takes over.
-        deviations = np.sqrt(visible.spike_variance(1, self.n) + model.edge_scale(self.n) ** 2)
-        ends = values * np.exp(sides * deviations[:, None] / values)
-        above_edge = ends > model.eigenvalue(2)[:, None]
-        spikes = np.where(above_edge, debias(ends, 1, self.spectrum), [0, np.sqrt(model.gamma_p)])
-        return np.asarray(spikes * self.noise_variance)
+            return noise_free_intervals(self.spectrum.eigenvalues[: self.dimension], self.n)
+        return self._spikes().intervals()
 
-    def _each_alone(self) -> SpikedModel:
-        """An array of one-spike models in units of the noise."""
-        return SpikedModel([np.maximum(self.spikes / self.noise_variance, 1e-30)], self.p / self.n)
+    def _spikes(self) -> Spikes:
+        noise = self.noise_variance, self.noise_spectrum
+        return Spikes(self.spectrum, self.dimension, *noise, Filling(*self._filling))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The diagnostic plot; short for ``plot_estimate(result, ax)``."""
@@ -119,9 +123,15 @@ class DimensionEstimate(ShownAsGrid):
         """Everything but the spectrum, in types that JSON can hold."""
         names = "dimension n p noise_variance method rule r max_dimension repeats unit warnings"
         arrays = ("spikes", "spike_intervals", "overlaps", "criterion")
-        return {name: getattr(self, name) for name in names.split()} | {
-            name: getattr(self, name).tolist() for name in arrays
-        }
+        return (
+            {name: getattr(self, name) for name in names.split()}
+            | {name: getattr(self, name).tolist() for name in arrays}
+            | {
+                "plausible": list(self.plausible),
+                "noise_spectrum": self.noise_spectrum
+                and list(map(list, self.noise_spectrum.items())),
+            }
+        )
 
     def __repr__(self) -> str:
         return (
@@ -138,41 +148,50 @@ class DimensionEstimate(ShownAsGrid):
             )
         ]
         tuning = f", r = {self.r}, K = {self.max_dimension}" if self.r else ""
-        hidden = len(rows) - _SHOWN_COMPONENTS
+        hidden, (low, high) = len(rows) - _SHOWN_COMPONENTS, self.plausible
+        doubt = f"; {low} to {high} are plausible" if low < high else ""
         return Grid(
             ("component", "eigenvalue", "spike", "95% interval", "overlap"),
             rows[:_SHOWN_COMPONENTS],
             f"Dimension {self.dimension} by {self.rule} (n = {self.n}, p = {self.p}, "
-            f"noise variance {self.noise_variance:.4g}{tuning})",
+            f"noise variance {self.noise_variance:.4g}{tuning}){doubt}",
             [f"... and {hidden} more"] * (hidden > 0) + [f"Warning: {w}" for w in self.warnings],
         )
 
 
-def finish(answer: Answer, method: str, unit: float, warnings: list[str]) -> DimensionEstimate:
+def finish(
+    answer: Answer, method: str, unit: float, warnings: list[str], filling: Filling | None = None
+) -> DimensionEstimate:
     """Debias the spikes and return to the data's units, where floats can hold them."""
-    spectrum, k = answer.spectrum, answer.count.dimension
+    spectrum, k, filling = answer.spectrum, answer.count.dimension, filling or Filling()
     noise = noise_given_dimension(spectrum, k) if answer.noise is None else answer.noise
-    leading = spectrum.eigenvalues[:k]
-    # Only an eigenvalue inside the bulk, which some rules do count, debiases below zero.
-    spikes = np.maximum(debias(leading, noise, spectrum), 0) if noise else leading
     warnings, square = [*warnings, *answer.warnings], unit * unit
     if 1e-280 < square < 1e280:
         unit = 1.0
     else:
         warnings.append(f"Variances are multiples of ({unit:.6g})², as a float cannot hold them.")
         square = 1.0
+    square /= filling.observed if noise else 1  # Filled cells hold no noise.
+    spectrum, noise, levels = spectrum._times(square), noise * square, answer.noise_spectrum
+    spikes = (
+        Spikes(spectrum, k, noise, levels, filling).sizes() if noise else spectrum.eigenvalues[:k]
+    )
     return DimensionEstimate(
         dimension=k,
         method=method,
         rule=answer.rule,
-        noise_variance=noise * square,
-        spikes=spikes * square,
+        noise_variance=noise,
+        spikes=np.array(spikes),
         criterion=answer.count.criterion
         * (square if answer.rule in _CRITERIA_IN_SQUARED_UNITS else 1),
         warnings=warnings,
-        spectrum=Spectrum(spectrum.eigenvalues * square, spectrum.n, spectrum.p),
+        spectrum=spectrum,
         max_dimension=answer.count.limit,
         r=answer.r,
         repeats=answer.repeats,
         unit=unit,
+        noise_spectrum=levels,
+        _plausible=answer.plausible
+        and (answer.plausible[0], min(answer.plausible[1], answer.count.limit)),
+        _filling=astuple(filling),
     )

@@ -91,7 +91,9 @@ def record(lines: Sequence[str], start: int, delimiter: str) -> tuple[list[str],
     if line.count('"') % 2 == 0:
         return split(line, delimiter), 1
     following = (lines[i] + "\n" for i in range(start, min(start + LONGEST_RECORD, len(lines))))
-    reader = csv.reader(following, delimiter=delimiter, skipinitialspace=delimiter != "\t", strict=True)
+    reader = csv.reader(
+        following, delimiter=delimiter, skipinitialspace=delimiter != "\t", strict=True
+    )
     with suppress(csv.Error):
         cells = next(reader)
         parts = (split(lines[start + i], delimiter, quoted=False) for i in range(reader.line_num))

@@ -1,76 +1,171 @@
-"""The default: a Tracy-Widom count, checked against its own assumptions. See docs/estimators.md."""
+"""The default: white noise where that fits, equalised if need be, and else fitted noise.
+
+docs/estimators.md gives the method, and the reason for each constant.
+"""
 
 from dataclasses import replace
 
 import numpy as np
+from scipy import special
 
+from ..._data.covariance import Covariance
+from ..._data.equalising import equalised, with_equal_rows
 from ..._data.matrix import Matrix
 from ..._data.preparation import Prepared
 from ..._data.spectrum import Spectrum
-from ..answer import Answer, Settings
+from ..._numeric import tracy_widom as law
+from ..answer import Answer, Count, Settings, leading_run
+from ..evenness import column_test, unequal_rows
+from ..rescaling import in_original_units, rescaling_notes
 from ..spectrum import noise_given_dimension
-from . import horn, onatski, rescaled, rescaling, tracy_widom
-from .rescaling import COLUMNS
+from . import fitted_noise, tracy_widom
+from .tracy_widom import DOUBT, LEVEL, THRESHOLD
 
-_FEW_COLUMNS = 50  # With fewer, the bulk has no edge to calibrate Onatski's rule on.
-_THIN_SHARE = 0.1  # No noise direction holds this share of the remaining variance.
-_LEVEL_BY_CHANCE = 10  # Fewer columns than this can have equal noise by accident.
+_MARGINAL = 8  # Scales. A component this close to the edge is seldom the last.
+_MISFIT = float(special.ndtri(1 - LEVEL))
+_HEAVY_TAILS = 4  # They alone leave the columns less uneven than this multiple of chance.
 _NOISE_MISMATCH = 1.5
-_NOISY_ROW = 9
 
 
-def _may_be_noisier_columns(matrix: Matrix, k: int) -> bool:
-    """Whether k components along the axes and unequal noise explain the data equally well."""
-    if not k or matrix.p - k >= _LEVEL_BY_CHANCE:
+def _margins(scores: np.ndarray) -> np.ndarray:
+    """By how much each eigenvalue but the last passes its threshold."""
+    return (scores - np.where(np.r_[np.inf, scores[:-1]] < _MARGINAL, 0, THRESHOLD))[:-1]
+
+
+def _white(
+    spectrum: Spectrum,
+    noise: float | None = None,
+    *,
+    before: Matrix | None = None,
+    equal_columns: bool = False,
+) -> Answer:
+    scores = tracy_widom.scores(spectrum, noise=noise)
+    margins = _margins(scores)
+    # Enough eigenvalues taken off the top make any noise look white, so the fit is judged early.
+    significant = leading_run(scores[:-1] > THRESHOLD)
+    # Making the columns' variances equal takes one standard deviation out of the spread.
+    misfit = tracy_widom.excess_spread(spectrum, significant) + equal_columns > _MISFIT
+    if before and not misfit and margins[0] > 0:
+        # Row weights depend on the data, and so can make a component of their own.
+        margins = np.minimum(margins, _margins(tracy_widom.scores(before.spectrum)))
+    low, k, high = (leading_run(margins > side * DOUBT) for side in (1, 0, -1))
+    gapless = k > 2 and 4 * k > len(scores) and scores[k - 1] < _MARGINAL
+    misfit = misfit or gapless or tracy_widom.crowded(spectrum, k, 1 / 2)
+    return Answer(
+        "tracy-widom-rescaled" if before else "tracy-widom",
+        Count(k, law.sf(scores[: k + 1]), len(margins)),
+        spectrum,
+        misfit="not white" if misfit else None,
+        plausible=(low, high),
+    )
+
+
+def _fitted(*spectra: Spectrum, noise: float | None = None) -> Answer:
+    """The spectra are of the same data under different scalings. A component must show in each."""
+    answers = [fitted_noise.on_spectrum(spectrum, noise) for spectrum in spectra]
+    answer = min(answers, key=lambda each: each.count.dimension)
+    assert answer.plausible is not None
+    # A component below the average eigenvalue is real, but minor.
+    low = min(answer.plausible[0], *map(fitted_noise.above_average, spectra))
+    high = max(answer.plausible[1], *(each.count.dimension for each in answers))
+    advice = f"Any number from {low} to {high} is plausible: see the plot, and compare the rules."
+    note = (
+        "White noise does not fit, so the components were tested against noise fitted to the "
+        "remaining eigenvalues. " + (advice if low < high else "The plot shows the fit.")
+    )
+    return replace(answer, plausible=(low, high), warnings=[note])
+
+
+def _uneven(matrix: Matrix, white: Answer) -> tuple[bool, bool]:
+    """Whether the rows, and whether the columns, differ in noise."""
+    k = 0 if white.misfit else white.count.dimension
+    if isinstance(matrix, Covariance):
+        return False, column_test(matrix.column_residuals(k), matrix.n, k)(1)
+    rows, columns = matrix.residuals(k)
+    heavy = unequal_rows(rows, columns, k)
+    return heavy, column_test(columns, matrix.n, k)(_HEAVY_TAILS if heavy else 1)
+
+
+def _level_by_chance(matrix: Matrix, k: int) -> bool:
+    """Whether k uncorrelated columns stand above so few others that unequal noise could do it."""
+    sizes = np.sort(np.log(matrix.squares(1)))
+    if not 0 < k < matrix.p or sizes[-1] == sizes[0]:
         return False
-    return tracy_widom.count(matrix.standardised().spectrum).dimension == 0
+    share = (sizes[-k - 1] - sizes[0]) / (sizes[-1] - sizes[0])
+    chance = special.betainc(matrix.p - k - 1, k, share) if matrix.p > k + 1 else 1
+    return chance > LEVEL and not tracy_widom.count(matrix.standardised().spectrum).dimension
 
 
-def _has_edge(spectrum: Spectrum, k: int) -> bool:
-    """Whether what follows k components is spread over enough directions to form a bulk."""
-    rest = spectrum.eigenvalues[k:]
-    return bool(rest[0] < max(_THIN_SHARE, 4 / len(rest)) * rest.sum())
+def _with_equal_columns(matrix: Matrix) -> Answer:
+    """Nothing here depends on the columns' units."""
+    standard, level, scaled = equalised(matrix)
+    correlations = in_original_units(standard, standard.spectrum, matrix)
+    spectrum = in_original_units(scaled, scaled.spectrum, matrix)
+    answer = _white(spectrum, before=level, equal_columns=True)
+    if answer.misfit:
+        answer = _fitted(correlations, spectrum)
+    counted = standard if answer.spectrum is correlations else scaled
+    return replace(answer, matrix=counted, warnings=rescaling_notes(counted) + answer.warnings)
 
 
-def _fallback(prepared: Prepared, failed: Answer, rng: np.random.Generator) -> Answer:
-    spectrum, matrix, counts = prepared.spectrum, prepared.matrix, {}
-    few = matrix is not None and spectrum.p < _FEW_COLUMNS
-    if len(spectrum.eigenvalues) > onatski.WINDOW:
-        # Among few columns, a gap may be only that between two units of measurement.
-        gapped = matrix.standardised().spectrum if matrix and few else spectrum
-        counts["onatski"] = onatski.count(gapped)
-    if matrix and (few or not counts or not _has_edge(spectrum, counts["onatski"].dimension)):
-        counts = {"horn": horn.count(matrix, None, rng)} | counts
-    problem = f"The model of a few components in white noise does not fit: {failed.misfit}."
-    if not counts:
-        note = f"{problem} There are too few eigenvalues for another rule."
-        return replace(failed, warnings=[*failed.warnings, note], misfit=None)
-    # Horn's rule misses weak components beside strong ones, and Onatski's misses close ones.
-    rule = max(counts, key=lambda name: counts[name].dimension)
-    name = {"horn": "Horn's parallel analysis", "onatski": "Onatski's gap rule"}[rule]
-    note = f"{problem} The answer is from {name}; the noise variance and the spikes are only rough."
-    return Answer(rule, counts[rule], spectrum, [note])
+def _with_data(matrix: Matrix, white: Answer) -> Answer:
+    rows, columns = _uneven(matrix, white)
+    counted = matrix
+    if rows and not columns:
+        counted = with_equal_rows(matrix)
+        white = _white(in_original_units(counted, counted.spectrum, matrix), before=matrix)
+        columns = bool(white.misfit)
+    k = white.count.dimension
+    doubtful = not columns and not white.misfit and _level_by_chance(matrix, k)
+    # A crowd of components may itself be the noisier columns.
+    if columns or doubtful or tracy_widom.crowded(white.spectrum, k, 1 / 2):
+        del counted
+        answer = _with_equal_columns(matrix)
+        if doubtful and answer.plausible and answer.count.dimension < k:
+            answer.plausible = answer.plausible[0], k
+            answer.warnings.append(
+                f"If the columns share one unit and one noise variance, the {k} of larger variance "
+                "are components: use the method 'tracy-widom'."
+            )
+        return answer
+    answer = _fitted(white.spectrum) if white.misfit else white
+    notes = rescaling_notes(counted, columns=False) if rows else []
+    return replace(answer, matrix=counted, warnings=notes + answer.warnings)
+
+
+def projected(spectrum: Spectrum, rank: int) -> Answer | None:
+    """Data of low rank may be noisy data that were projected. They then end in a flat floor."""
+    within = Spectrum(spectrum.eigenvalues[:rank], spectrum.n, rank)
+    answer = _white(within)
+    k = answer.count.dimension
+    if answer.misfit or not 0 < 3 * k <= rank or tracy_widom.scores(within)[k - 1] < _MARGINAL:
+        return None
+    if rank - k < _MARGINAL:
+        return None
+    answer.warnings.append(
+        f"The data have rank {rank}, as if they were projected, and were counted within those "
+        f"directions. If they hold no noise at all, the dimension is {rank}."
+    )
+    return answer
 
 
 def answer(prepared: Prepared, settings: Settings, rng: np.random.Generator) -> Answer:
-    noise = settings.noise
-    spectrum, matrix = prepared.spectrum, prepared.matrix
-    answer = tracy_widom.answer(prepared, settings, rng)
-    k = answer.count.dimension
+    spectrum, matrix, noise = prepared.spectrum, prepared.matrix, settings.noise
+    found = _white(spectrum, noise)
     if matrix is not None and noise is None:
-        side = rescaling.first_side(matrix, rescaled._measurable(spectrum, k))
-        # A crowd of components may itself be the noisier columns.
-        if side is None and tracy_widom.crowded(spectrum, k, 1 / 2):
-            side = COLUMNS
-        if side is not None:
-            answer = rescaled._rescaled(matrix, {side})
-        if side != COLUMNS and _may_be_noisier_columns(matrix, answer.count.dimension):
-            answer.warnings.append(
-                "The columns show no correlation, so the components are single columns of larger "
-                "variance. If those are only noisier than the rest, the dimension is 0."
-            )
-    if noise is not None and not answer.misfit:
+        found = _with_data(matrix, found)
+    elif found.misfit:
+        found = _fitted(spectrum, noise=noise)
+    k = found.count.dimension
+    if noise is not None:
         seen = noise_given_dimension(spectrum, k) / noise
         if not 1 / _NOISE_MISMATCH < seen < _NOISE_MISMATCH:
-            answer.warnings.append(f"The data show {seen:.2g} times the given noise variance.")
-    return _fallback(prepared, answer, rng) if answer.misfit else answer
+            found.warnings.append(
+                f"The data show {seen:.2g} times the given noise variance. Check it, or omit it."
+            )
+    if prepared.binary and k > 1:
+        found.warnings.append(
+            "The items are binary. If some are much rarer than others, one trait can show as two "
+            "components; to check, pass their tetrachoric correlations with observations."
+        )
+    return found

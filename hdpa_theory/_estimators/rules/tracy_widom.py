@@ -5,10 +5,11 @@ import numpy as np
 from ..._data.preparation import Prepared
 from ..._data.spectrum import Spectrum
 from ..._numeric import tracy_widom as law
-from ..answer import Answer, Count, Settings, first_accepted, search_limit
+from ..answer import Answer, Count, Settings, first_accepted, leading_run, search_limit
 from ..spectrum import remaining_noise
 
-LEVEL = 0.01
+LEVEL, THRESHOLD = 0.01, 2.0234  # The Tracy-Widom law's upper tail, and where it begins.
+DOUBT = 1.0  # Scales. A count that changes within this much of its threshold is not certain.
 _MISFIT = 4.0  # Standard deviations of the remaining eigenvalues' spread.
 _CLEAR_GAP = 1.5
 
@@ -64,4 +65,7 @@ def misfit(spectrum: Spectrum, k: int, share: float = 1 / 2) -> str | None:
 def answer(prepared: Prepared, settings: Settings, rng: np.random.Generator) -> Answer:
     spectrum = prepared.spectrum
     found = count(spectrum, noise=settings.noise)
-    return Answer("tracy-widom", found, spectrum, misfit=misfit(spectrum, found.dimension))
+    passing = scores(spectrum, noise=settings.noise)[:-1] - THRESHOLD
+    plausible = leading_run(passing > DOUBT), leading_run(passing > -DOUBT)
+    problem = misfit(spectrum, found.dimension)
+    return Answer("tracy-widom", found, spectrum, misfit=problem, plausible=plausible)

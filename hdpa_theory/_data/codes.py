@@ -1,0 +1,65 @@
+"""Numbers such as −99 that stand for a missing answer."""
+
+import numpy as np
+
+from .scan import Scan
+from .sources import Source
+
+_NINES = [sign * (10.0**digits - 1) for digits in range(2, 10) for sign in (1, -1)]
+_LONGEST_SCALE = 10
+_MOST_COLUMNS = 64
+
+
+def _rating_scale(cells: np.ndarray) -> tuple[float, float] | None:
+    """The ends of the short run of whole numbers that holds most of these cells, if one does."""
+    known = cells[np.isfinite(cells)]
+    values, counts = np.unique(known[known == np.rint(known)], return_counts=True)
+    if 2 * counts.sum() <= known.size:
+        return None
+    run = np.r_[0, np.cumsum(np.diff(values) > 2)]
+    totals = np.bincount(run, counts)
+    scale = values[run == np.argmax(totals)]
+    if 2 * totals.max() <= known.size or not 0 < scale[-1] - scale[0] <= _LONGEST_SCALE:
+        return None
+    return scale[0], scale[-1]
+
+
+def _far_values(column: np.ndarray, longest: float) -> np.ndarray:
+    """The cells past a gap that is as wide as all the values around the median."""
+    values = np.sort(column[np.isfinite(column)])
+    distinct, middle = np.unique(values), values[len(values) // 2]
+    inside = distinct[~np.isin(distinct, _NINES)]
+    if np.isfinite(longest):
+        inside = inside[np.abs(inside - middle) <= longest]
+    if len(inside) < 2:
+        return values[:0]
+    width = max(np.ptp(inside), 3) if np.isfinite(longest) else 2 * np.ptp(inside)
+    outside = values[(values < inside[0]) | (values > inside[-1])]
+    far = (outside <= inside[0] - width) | (outside >= inside[-1] + width)
+    # The tail of a count has values all the way out.
+    return outside if far.all() and len(np.unique(outside)) <= 3 else values[:0]
+
+
+def suspected(source: Source, summary: Scan, cells: np.ndarray) -> list[str]:
+    """A warning that names each recurring value far outside the rest of its columns."""
+    ends = summary.first + np.array([summary.below, summary.above])
+    ends[:, np.isnan(summary.first)] = np.nan
+    suspect = np.any(np.abs(ends[..., None] - _NINES) < 1e-6, axis=(0, 2))
+    longest = np.inf
+    if scale := _rating_scale(cells):
+        longest = scale[1] - scale[0]
+        width = max(longest, 3)
+        suspect |= (ends[0] <= scale[0] - width) | (ends[1] >= scale[1] + width)
+    columns = summary.columns[suspect][:_MOST_COLUMNS]
+    found = [_far_values(source.dense(summary.rows, c[None])[:, 0], longest) for c in columns]
+    values, counts = np.unique(np.concatenate([[], *found]), return_counts=True)
+    # Counts throw up large values of all sizes, in a few of the columns that have any.
+    chance = np.isfinite(longest) and 2 * sum(far.size > 0 for far in found) < len(found)
+    warnings = []
+    for value in values[(counts > 1) & (np.isin(values, _NINES) | (not chance))]:
+        holders = columns[[value in far for far in found]]
+        warnings.append(
+            f"The value {value:g} recurs far outside the others, in {source.describe(1, holders)}. "
+            f"If it means 'missing', declare it with --missing {value:g}, or replace it with NaN."
+        )
+    return warnings

@@ -1,3 +1,0 @@
-"""The data layer's entry."""
-
-from .._data.preparation import prepare as prepare

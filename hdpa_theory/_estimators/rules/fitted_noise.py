@@ -1,0 +1,118 @@
+"""Each eigenvalue is tested as the largest of noise that is fitted to the eigenvalues after it.
+
+Their first two moments give the mean and the variance of the noise levels, which are taken to be
+gamma distributed. The spike map of those levels then gives the edge and its Tracy-Widom scale.
+"""
+
+import numpy as np
+from scipy import special
+
+from ..._data.preparation import Prepared
+from ..._data.spectrum import Spectrum
+from ..._numeric.levels import Levels
+from ..answer import Answer, Count, Settings, leading_run
+from . import tracy_widom
+
+THRESHOLD = 3.0  # The white test's 2, and one scale more for the error of the fitted edge.
+_WIDE_GAP, _SPACINGS = 4, 4  # About one gap in twenty at the edge of white noise is so wide.
+_LEVELS = 16
+_WHITE = 1e-6  # The least variance of the levels.
+
+
+def _moments(spectrum: Spectrum, taken: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean and the relative variance of the levels, when components take a row and a column."""
+    values = spectrum.eigenvalues / spectrum.eigenvalues[0]
+    first, second = (np.cumsum(v[::-1])[::-1][taken].clip(1e-150) for v in (values, values**2))
+    rows, columns = spectrum.n - 1.0 - taken, spectrum.p - taken
+    variance = columns * (second / first**2 * (1 - 1 / rows) - 1 / rows) - 1
+    mean = first * spectrum.eigenvalues[0] * (spectrum.n - 1) / rows / columns
+    return mean, variance.clip(_WHITE, columns)
+
+
+def _gamma_levels(variance: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Levels of mean 1 and their weights. The last stands for the noisiest of the columns."""
+    shape = 1 / variance
+    top = special.gammainccinv(shape, 1 / columns.clip(2))
+    cuts = np.linspace((shape - 3 * np.sqrt(shape)).clip(0), top, _LEVELS, axis=-1)
+    cuts[:, 0] = 0
+    # Each level is the mean of its slice, by the recurrence of the incomplete gamma function.
+    a = shape[:, None]
+    above = special.gammaincc(a, cuts)
+    mass_above = above + np.exp(special.xlogy(a, cuts) - cuts - special.gammaln(a + 1))
+    weights, masses = (-np.diff(tail, append=0) for tail in (above, mass_above))
+    return masses.clip(0) / weights.clip(1e-300), weights.clip(0)
+
+
+def noise_after(spectrum: Spectrum, k: int) -> tuple[float, dict[float, float]]:
+    """The mean noise variance after k components, and its levels with their weights."""
+    taken = np.array([min(k, len(spectrum.eigenvalues) - 1)])
+    mean, variance = _moments(spectrum, taken)
+    (levels,), (weights,) = _gamma_levels(variance, spectrum.p - taken)
+    used = (weights > 0) & (levels > 0)
+    return float(mean[0]), dict(zip(levels[used].tolist(), weights[used].tolist(), strict=True))
+
+
+def scores(spectrum: Spectrum, most: int) -> np.ndarray:
+    """For k below `most`, by how many scales eigenvalue k + 1 passes the fitted edge."""
+    found = tracy_widom.scores(spectrum, most - 1)
+    # Spread only raises the edge, so what white noise explains needs no fit.
+    k = np.flatnonzero(found > -tracy_widom.DOUBT)
+    if k.size:
+        mean, variance = _moments(spectrum, k + 1)
+        levels, weights = _gamma_levels(variance, spectrum.p - k - 1)
+        rows, columns = spectrum.n - 1.5 - k, spectrum.p - 0.5 - k
+        noise = Levels(levels, weights * (columns / rows)[:, None])
+        largest = spectrum.eigenvalues[k] * (spectrum.n - 1) / rows / mean
+        found[k] = (largest - noise.edge) / noise.edge_scale(rows)
+    return found
+
+
+def above_average(spectrum: Spectrum) -> int:
+    return int(np.sum(spectrum.eigenvalues > spectrum.eigenvalues.mean()))
+
+
+def _gaps(values: np.ndarray, most: int) -> np.ndarray:
+    """The gap after each eigenvalue, in spacings of the next few."""
+    k = np.arange(most)
+    last = np.minimum(k + 1 + _SPACINGS, len(values) - 1)
+    spacing = (values[k + 1] - values[last]) / (last - k - 1).clip(1)
+    return (values[k] - values[k + 1]) / spacing.clip(1e-12 * values[0])
+
+
+def _dimension(found: np.ndarray, gaps: np.ndarray, large: int, shift: float) -> int:
+    passed, apart = found > THRESHOLD + shift, gaps > _WIDE_GAP + shift
+    # Components of like size pass for noise beside each other, but the last of them has a gap.
+    last = np.flatnonzero((passed & apart)[:large])
+    k = max(leading_run(passed), int(last[-1]) + 1 if last.size else 0)
+    # The gamma's tail can overshoot, so one more needs only to be past the edge and apart.
+    return k + int(0 < k < len(found) and found[k] > shift and apart[k])
+
+
+def counted(spectrum: Spectrum) -> tuple[Count, tuple[int, int]]:
+    """The count, and the counts at stricter and at laxer thresholds."""
+    most = max((len(spectrum.eigenvalues) - 1) // 2, 1)  # Most eigenvalues must be noise.
+    found, gaps = scores(spectrum, most), _gaps(spectrum.eigenvalues, most)
+    low, dimension, high = (
+        _dimension(found, gaps, above_average(spectrum), side * tracy_widom.DOUBT)
+        for side in (1, 0, -1)
+    )
+    return Count(dimension, found[: dimension + 1], most), (low, high)
+
+
+def on_spectrum(spectrum: Spectrum, noise: float | None = None) -> Answer:
+    count, plausible = counted(spectrum)
+    mean, levels = noise_after(spectrum, count.dimension)
+    if noise:
+        levels = {level * mean / noise: weight for level, weight in levels.items()}
+    return Answer(
+        "fitted-noise",
+        count,
+        spectrum,
+        noise=noise or mean,
+        plausible=plausible,
+        noise_spectrum=levels,
+    )
+
+
+def answer(prepared: Prepared, settings: Settings, rng: np.random.Generator) -> Answer:
+    return on_spectrum(prepared.spectrum, settings.noise)
