@@ -12,13 +12,11 @@ from ._numeric.boundaries import pa_regions as pa_regions
 from ._numeric.marchenko_pastur import MarchenkoPastur as MarchenkoPastur
 from ._numeric.marchenko_pastur import MarchenkoPasturQuantile as MarchenkoPasturQuantile
 from ._numeric.model import SpikedModel as SpikedModel
+from ._numeric.sampling import Sample as Sample
 from ._plots.convergence import plot_convergence as plot_convergence
 from ._plots.convergence import plot_limits as plot_limits
-from ._numeric.sampling import Sample as Sample
 from ._plots.convergence import plot_rates as plot_rates
 from ._plots.planning import plot_plan as plot_plan
-from ._simulation.planning.plan import Plan as Plan
-from ._simulation.planning.plan import plan as plan
 from ._plots.regions import plot_boundary as plot_boundary
 from ._plots.regions import plot_phase_diagram as plot_phase_diagram
 from ._plots.spectra import plot_estimate as plot_estimate
@@ -35,6 +33,8 @@ from ._reader.table import Table as Table
 from ._reader.table import read_table as read_table
 from ._report.report import write_report as write_report
 from ._simulation.comparison import Comparison as Comparison
+from ._simulation.planning.plan import Plan as Plan
+from ._simulation.planning.plan import plan as plan
 from ._simulation.run import run_study as run_study
 from ._simulation.study_results import StudyResults as StudyResults
 from ._simulation.study_results import load_study as load_study

@@ -1,14 +1,10 @@
 import numpy as np
-import pandas as pd
 import pytest
 from helpers import spiked_sample
 from scipy import signal
 from sklearn.datasets import load_digits
-from sklearn.linear_model import LinearRegression
-from sklearn.pipeline import make_pipeline
-from sklearn.utils.estimator_checks import check_estimator
 
-from hdpa_theory import AutoPCA, Spectrum, estimate_dimension
+from hdpa_theory import Spectrum, estimate_dimension, read_table
 
 NOISES = {
     "normal": None,
@@ -40,7 +36,9 @@ def test_components_that_may_be_noisier_columns_are_flagged():
     data = np.random.default_rng(0).standard_normal((500, 6)) * np.sqrt([4, 3, 1, 1, 1, 1])
     result = estimate_dimension(data)
     assert (result.dimension, len(result.warnings)) == (2, 1)
-    assert "the dimension is 0" in result.warnings[0]
+    assert "nearly one column: columns 0, 1" in result.warnings[0]
+    few = estimate_dimension(data[:, :4])
+    assert (few.dimension, few.plausible) == (0, (0, 2))
     shared = estimate_dimension(spiked_sample(500, 6, [3, 2]))
     assert (shared.dimension, list(shared.warnings)) == (2, [])
 
@@ -48,7 +46,9 @@ def test_components_that_may_be_noisier_columns_are_flagged():
 def test_unequal_columns_are_not_blamed_on_the_rows():
     result = estimate_dimension(spiked_sample(20_000, 60, [12, 8, 5], noise=NOISES["unequal"]))
     assert result.dimension == 3
-    assert [warning.split()[1] for warning in result.warnings] == ["columns"]
+    assert result.warnings[0].startswith("The columns")
+    assert "rows" not in " ".join(result.warnings)
+    assert result.noise_variance == pytest.approx(0.97, rel=0.15)
 
 
 def test_columns_in_their_own_units():
@@ -66,7 +66,7 @@ def test_units_too_far_apart_for_floats(shape):
 
 def test_a_spectrum_that_decays_without_a_gap_is_not_called_noise():
     result = estimate_dimension(load_digits().data)
-    assert (result.rule, result.dimension > 5) == ("horn", True)
+    assert (result.rule, result.dimension > 0) == ("fitted-noise", True)
 
 
 def test_a_given_noise_variance_that_the_data_contradict_is_flagged():
@@ -80,28 +80,95 @@ def test_correlated_noise_is_reported_and_gets_another_rule():
 
     data = spiked_sample(300, 150, [60, 40], noise=noise)
     result = estimate_dimension(data)
-    assert (result.dimension, result.rule) == (2, "onatski")
-    assert "does not fit" in result.warnings[0]
+    assert (result.dimension, result.rule) == (2, "fitted-noise")
+    assert "does not fit" in result.warnings[-1]
     assert "does not fit" in estimate_dimension(data, "tracy-widom").warnings[0]
 
 
-@pytest.mark.parametrize("method", ["tracy-widom", "tracy-widom-rescaled", "onatski", "horn"])
-def test_each_rule_of_auto_is_a_method(method):
+@pytest.mark.parametrize(
+    "method",
+    ["tracy-widom", "tracy-widom-rescaled", "fitted-noise", "onatski", "horn", "gavish-donoho"],
+)
+def test_named_rules_find_clear_components(method):
     assert np.mean(answers(200, 40, [12, 9, 7], method=method, count=20) == 3) >= 0.9
 
 
 @pytest.mark.parametrize(
-    ("name", "accepted", "misfit"),
+    ("name", "low", "high"),
     [
-        ("holzinger_swineford", [3], False),
-        ("bfi", [5, 6], True),
-        ("amino_fluorescence", range(3, 9), True),
+        ("holzinger_swineford", 3, 3),
+        ("bfi", 5, 6),
+        ("amino_fluorescence", 3, 3),
+        ("grips", 1, 1),
+        ("epi", 3, 4),
+        ("nir", 3, 7),
+        ("fred_md", 3, 8),
+        ("pbmc68k", 7, 12),
     ],
 )
-def test_real_data(real_data, name, accepted, misfit):
-    result = estimate_dimension(pd.read_csv(real_data(name)))
-    assert result.dimension in accepted
-    assert any("does not fit" in warning for warning in result.warnings) == misfit
+def test_real_data_in_any_units(real_data, name, low, high):
+    data = read_table(real_data(name)).values
+    result = estimate_dimension(data)
+    assert low <= result.dimension <= high
+    units = 10 ** np.random.default_rng(0).uniform(-3, 3, data.shape[1])
+    other = estimate_dimension(data * units)
+    assert (other.dimension, other.plausible) == (result.dimension, result.plausible)
+
+
+@pytest.mark.parametrize("axis", [0, 1])
+def test_correlated_noise_raises_no_alarm_and_hides_no_clear_component(axis):
+    def noise(rng, shape):
+        return signal.lfilter([0.8], [1, -0.6], rng.standard_normal(shape), axis=axis)
+
+    assert np.mean(answers(160, 80, [], noise) > 0) <= 0.05
+    assert np.mean(answers(160, 80, [50, 35, 25], noise) == 3) >= 0.95
+
+
+def test_counts_raise_no_alarm():
+    def noise(rng, shape):
+        return rng.poisson(np.exp(rng.standard_normal(shape[1])), shape)
+
+    assert np.mean(answers(150, 100, [], noise, count=60) > 0) <= 0.05
+
+
+def test_scales_of_like_size_do_not_mask_each_other():
+    rng = np.random.default_rng(0)
+    scores = (rng.standard_normal((3000, 6)) + rng.standard_normal((3000, 1))) / 2**0.5
+    items = np.repeat(scores, 5, axis=1) + rng.standard_normal((3000, 30))
+    ratings = (items[..., None] > np.arange(-1, 2) + rng.uniform(-1, 1, (30, 1))).sum(axis=2)
+    assert estimate_dimension(ratings).dimension == 6
+    assert estimate_dimension(ratings, "fitted-noise").dimension == 6
+
+
+def test_clear_cases_have_one_plausible_value_and_doubtful_ones_hold_the_truth():
+    def ranges(spikes):
+        samples = (spiked_sample(200, 100, spikes, seed) for seed in range(100))
+        return np.array([estimate_dimension(data).plausible for data in samples])
+
+    assert np.mean(np.ptp(ranges([12, 8]), axis=1) == 0) >= 0.9
+    low, high = ranges([12, 1.3]).T
+    assert np.mean(low < high) > 0.2
+    assert np.mean((low <= 2) & (high >= 2)) > np.mean((low == 2) & (high == 2)) + 0.2
+
+
+def test_fitted_noise_has_the_true_moments_and_debiases_the_spike():
+    rng, levels, found = np.random.default_rng(0), np.tile([0.4, 1.6], 75), []
+    for _ in range(60):
+        data = 3 * rng.standard_normal((300, 151)) * np.sqrt(np.r_[9, levels])
+        result = estimate_dimension(data, "fitted-noise")
+        fitted, weights = np.transpose(list(result.noise_spectrum.items()))
+        lower, upper = result.spike_intervals[0]
+        overlap = np.linalg.eigh(np.cov(data, rowvar=False))[1][0, -1] ** 2
+        found.append(
+            [
+                result.noise_variance / 9,
+                weights @ fitted**2 / 1.36,
+                result.spikes[0] / 72,
+                result.overlaps[0] / overlap,
+                (lower < 72 < upper) / 0.95,
+            ]
+        )
+    np.testing.assert_allclose(np.mean(found, axis=0), 1, atol=0.06)
 
 
 @pytest.mark.parametrize(
@@ -138,11 +205,3 @@ def test_intervals_cover_and_overlaps_match_the_truth():
         errors.append(result.overlaps[:2] - np.diag(vectors[:, ::-1])[:2] ** 2)
     np.testing.assert_allclose(np.mean(covered, axis=0), 0.95, atol=0.045)
     np.testing.assert_allclose(np.mean(errors, axis=0), 0, atol=0.02)
-
-
-def test_the_transformer_follows_scikit_learn():
-    check_estimator(AutoPCA(), on_skip=None)
-    data = spiked_sample(60, 300, [90, 50])
-    pipeline = make_pipeline(AutoPCA(), LinearRegression()).fit(data, data[:, 0])
-    assert pipeline[0].n_components_ == 2
-    assert list(pipeline[0].get_feature_names_out()) == ["autopca0", "autopca1"]

@@ -113,7 +113,7 @@ def test_a_bad_cell_is_named_and_its_row_can_be_dropped(data, value, word):
     spoiled = data.copy()
     spoiled[7, 3] = value
     with pytest.raises(ValueError, match=f"row 7, column 3 .*{word}.*drop_missing"):
-        estimate_dimension(spoiled)
+        estimate_dimension(spoiled, "hdpa" if np.isnan(value) else "auto")
     dropped = estimate_dimension(spoiled, drop_missing=True)
     assert_same(dropped, estimate_dimension(np.delete(data, 7, axis=0)))
     assert "row 7" in dropped.warnings[0]
@@ -136,7 +136,7 @@ def test_a_bad_cell_is_named_and_its_row_can_be_dropped(data, value, word):
 )
 def test_unusable_data_get_the_cause(bad, cause):
     with pytest.raises((ValueError, TypeError), match=cause):
-        estimate_dimension(bad)
+        estimate_dimension(bad, "tracy-widom")
 
 
 @pytest.mark.parametrize("method", [method for method in METHODS if method != "onatski"])
@@ -185,7 +185,7 @@ def test_frames_keep_their_names_and_lose_their_labels(data):
         assert "'group', 'day'" in result.warnings[0]
     frame["v2"] = frame["v2"].astype("Float64").mask(frame.index == 5)
     with pytest.raises(ValueError, match="row 5, column 'v2' is missing"):
-        estimate_dimension(frame)
+        estimate_dimension(frame, "hdpa")
 
 
 def peak_memory(call):

@@ -12,6 +12,7 @@ from helpers import reference, spiked_sample
 
 import hdpa_theory
 from hdpa_theory._cli.main import main
+from hdpa_theory._methods import METHODS
 from hdpa_theory._proofs import verification
 from hdpa_theory._proofs.verdict import Status
 
@@ -111,6 +112,7 @@ def test_simulate_a_built_in_study(hdpa):
         ("estimate absent.csv", "absent.csv"),
         ("estimate data.csv --columns v99", "no column 'v99'"),
         ("verify theorem-9", "theorem-9"),
+        ("estimate data.csv --repeats 1000000000", "limit is"),
         ("validate --spikes 5", "--gamma-p"),
         ("simulate absent.toml --out a", "absent.toml"),
         ("simulate data.csv --out a", "not valid TOML"),
@@ -130,7 +132,9 @@ def python(code):
 
 
 def test_help_loads_no_heavy_library_and_imports_derive_nothing():
-    loaded = python("import sys, hdpa_theory._cli.main as m; m.parser.build(); print(*sys.modules)")
+    loaded = python(
+        "import sys; from hdpa_theory._cli import main, parser; parser.build(); print(*sys.modules)"
+    )
     assert not {"numpy", "sympy", "scipy", "matplotlib"} & set(loaded.split())
     code = "from hdpa_theory import *; from hdpa_theory._symbolic.catalogue import FORMS;"
     assert (
@@ -156,3 +160,18 @@ def test_a_missing_extra_is_named(hdpa, monkeypatch, module, line, extra):
 def test_every_public_name_has_an_example():
     names = set(dir(hdpa_theory)) - {"__version__"}
     assert [name for name in names if ">>>" not in getattr(hdpa_theory, name).__doc__] == []
+
+
+def test_compare_tabulates_the_rules_that_apply(hdpa):
+    rows = {row["method"]: row for row in hdpa("estimate data.csv --compare --json")["comparison"]}
+    assert list(rows) == list(METHODS)
+    assert rows["auto"]["dimension"] == rows["aic"]["dimension"] == 2
+    assert rows["pa"]["dimension"] == hdpa("estimate data.csv --method pa --json")["dimension"]
+    frame = pd.read_csv("data.csv", index_col=0)
+    frame.cov().to_csv("cov.csv")
+    assert "--observations N" in hdpa("estimate cov.csv", 2)
+    text = hdpa("estimate cov.csv --observations 120 --compare")
+    assert "Dimension 2" in text
+    assert "Not run: tracy-widom-rescaled" in text
+    frame.mask(frame > 3, -99).to_csv("coded.csv")
+    assert "Not run: hdpa, pa," in hdpa("estimate coded.csv --missing -99 --compare")

@@ -131,3 +131,28 @@ def test_bad_arguments_are_named(options, named):
 def test_impossible_spectra_are_refused(values):
     with pytest.raises(ValueError, match="eigenvalues"):
         Spectrum(values, 4, 5)
+
+
+@pytest.mark.parametrize("shape", [(80, 30), (30, 80)])
+def test_aic_and_the_ratio_match_their_definitions(shape):
+    (n, p), data = shape, spiked_sample(*shape, [40, 9, 3])
+    values = np.linalg.eigvalsh(np.cov(data, rowvar=False))[::-1][: min(n - 1, p)]
+
+    def akaike(k):  # Minus twice the Gaussian log-likelihood, plus twice the parameters.
+        size, samples = (p, n) if p < n else (n - 1, p)
+        fitted = np.r_[values[:k], np.full(size - k, values[k:].mean())]
+        return np.sum(np.log(fitted)) + 2 * (size * k - k * (k - 1) / 2) / samples
+
+    result = estimate_dimension(data, "aic", max_dimension=8)
+    np.testing.assert_allclose(np.diff(result.criterion), np.diff([akaike(k) for k in range(9)]))
+    ratio = estimate_dimension(data, "eigenvalue-ratio", max_dimension=8)
+    assert ratio.dimension == max(range(1, 9), key=lambda k: values[k - 1] / values[k])
+
+
+def test_gavish_and_donohos_published_thresholds():
+    values = np.r_[9, np.linspace(2, 0.01, 99)]
+    square = Spectrum(values, 101, 100)
+    known = estimate_dimension(square, "gavish-donoho", noise_variance=1)
+    assert (known.dimension, 9 - known.criterion[0]) == (1, pytest.approx((4 / 3**0.5) ** 2))
+    unknown = estimate_dimension(square, "gavish-donoho")
+    assert np.sqrt((9 - unknown.criterion[0]) / np.median(values)) == pytest.approx(2.858, abs=1e-3)

@@ -143,7 +143,7 @@ def test_a_pickle_inside_npy_is_refused(tmp_path):
 def test_a_missing_cell_is_named_by_line_and_column(mark):
     text = CLEAN.replace(f"\n{VALUES[3, 0]},", f"\n{mark},")
     with pytest.raises(ValueError, match=r"row 4 \(line 5\), column 'größe' is missing"):
-        estimate_dimension(read(text))
+        estimate_dimension(read(text), "hdpa")
 
 
 def test_names_stay_text():

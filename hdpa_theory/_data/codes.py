@@ -44,7 +44,7 @@ def suspected(source: Source, summary: Scan, cells: np.ndarray) -> list[str]:
     """A warning that names each recurring value far outside the rest of its columns."""
     ends = summary.first + np.array([summary.below, summary.above])
     ends[:, np.isnan(summary.first)] = np.nan
-    suspect = np.any(np.abs(ends[..., None] - _NINES) < 1e-6, axis=(0, 2))
+    suspect = np.isin(ends.clip(-1e12, 1e12).round(6), _NINES).any(axis=0)
     longest = np.inf
     if scale := _rating_scale(cells):
         longest = scale[1] - scale[0]

@@ -12,7 +12,7 @@ from .sources import Source
 
 _TRUSTED_SHARE = 0.3
 _ROWS_TO_FIND_TOTALS = 50
-_COPIES = 7
+_COPIES = 9
 
 
 def _refuse(source: Source, row: int, column: int, value: float) -> None:

@@ -42,19 +42,26 @@ def _regressed(cells: np.ndarray, seen: np.ndarray, basis: np.ndarray, ridge: fl
     return coefficients
 
 
-def _predict(filled: np.ndarray, seen: np.ndarray, loadings: np.ndarray, noise: float) -> None:
-    """Alternate between the scores and the loadings, with the means, as in probabilistic PCA."""
+def _predict(
+    filled: np.ndarray, seen: np.ndarray, loadings: np.ndarray, noise: float
+) -> np.ndarray:
+    """Alternate between the scores and the loadings, with the means, as in probabilistic PCA.
+
+    It returns the variance that each column's observed cells leave.
+    """
     observed, gaps, means = filled * seen, ~seen, filled.mean(axis=0)
     for _ in range(_MOST_SWEEPS):
         scores = _regressed(observed - seen * means, seen, loadings, noise)
         basis = np.c_[scores, np.ones(len(scores))]
         fitted = _regressed(observed.T, seen.T, basis, noise)
         loadings, means = fitted[:, :-1], fitted[:, -1]
-        predicted = product(basis, fitted.T)[gaps]
-        change = np.mean((predicted - filled[gaps]) ** 2)
-        filled[gaps] = predicted
+        predicted = product(basis, fitted.T)
+        change = np.mean((predicted[gaps] - filled[gaps]) ** 2)
+        filled[gaps] = predicted[gaps]
         if change < _SETTLED**2 * noise:
-            return
+            break
+    predicted -= filled
+    return np.einsum("ij,ij->j", predicted, predicted) / seen.sum(axis=0)
 
 
 def _worth_predicting(values: np.ndarray, done: int, echo: float) -> int:
@@ -71,7 +78,7 @@ def _worth_predicting(values: np.ndarray, done: int, echo: float) -> int:
 
 
 def fill(cells: np.ndarray) -> Filling:
-    """Replace the NaNs of a float matrix, in place. Each row and column holds some number."""
+    """Fill and weigh the columns of a float matrix, in place. No row or column is all NaN."""
     seen = ~np.isnan(cells)
     (n, p), counts, gaps = cells.shape, seen.sum(axis=0), np.nonzero(~seen)
     origins = cells[seen.argmax(axis=0), np.arange(p)]
@@ -98,10 +105,12 @@ def fill(cells: np.ndarray) -> Filling:
             vectors * np.sqrt(values[:count]) if p < n else product(centred.T, vectors) / n**0.5
         )
         del centred, system
-        _predict(filled, seen, loadings, max(values[count:].sum() / p, 1e-12))
-        done = count
-    column = gaps[1]
-    cells[gaps] = origins[column] + sizes[column] * (
-        means[column] + deviations[column] * filled[gaps]
-    )
+        left = _predict(filled, seen, loadings, max(values[count:].sum() / p, 1e-12))
+        # A noisier column must not pass for the next component, so it is scaled down.
+        excess = np.sqrt(left / max(np.median(left), 1e-12)).clip(1)
+        filled /= excess
+        deviations, done = deviations * excess, count
+    # A column's noise is in its observed cells, so these factors keep equal noise equal.
+    filled *= deviations * np.sqrt((1 - share) * n / counts)
+    cells[:] = origins + sizes * (means + filled)
     return Filling(1 - share, done)

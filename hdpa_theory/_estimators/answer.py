@@ -17,6 +17,7 @@ class Settings:
     limit: int | None = None
     repeats: int | None = None
     draws: np.ndarray | None = None
+    progress: bool = False
 
     @property
     def tuned(self) -> bool:

@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 from scipy import linalg
 
-from .._data.linear_algebra import Eigensystem, add_gram, product, require_memory
+from .._data.linear_algebra import Eigensystem, add_gram, product
 from .._data.matrix import Matrix
 from .._data.spectrum import Spectrum
+from .._limits import require_bytes, require_memory
 
 # Up to this ratio of the top eigenvalue to the width of the noise bulk, single precision errs
 # hundreds of times less than one random augmentation differs from the next.
@@ -96,12 +97,12 @@ class Draw:
 
 def given(matrix: Matrix, noise: float, draws: np.ndarray, count: int) -> Augmented:
     """The literal definition, for the user's own standard-normal draws."""
+    side = matrix.p + min(draws.shape[1], matrix.n) if matrix.tall else matrix.n
+    require_bytes(8 * 4 * (draws.size + side**2), "the given augmentation")
     added = np.sqrt(noise) * (draws[matrix.rows] - draws[matrix.rows].mean(axis=0))
     if added.shape[1] > matrix.n:  # Only added addedᵀ matters.
         added = linalg.qr(added.T, mode="r")[0][: matrix.n].T
     if matrix.tall:
-        side = matrix.p + added.shape[1]
-        require_memory((side, side), 3, "the given augmentation")
         cross = matrix.transposed_times(added)
         gram = np.block([[matrix.gram, cross], [cross.T, add_gram(added)]])
         values, vectors = Eigensystem(gram).leading(count)

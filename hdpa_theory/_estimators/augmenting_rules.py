@@ -1,12 +1,13 @@
 """HDPA and PA: as published when r and K are given, and tuned from the data otherwise."""
 
 from collections import Counter
+from functools import partial
 
 import numpy as np
 
 from .._data.preparation import Prepared
 from .._data.spectrum import Spectrum
-from .._methods import RULES as TABLE
+from .._progress import progress_of
 from . import augmentation, criteria
 from .answer import Answer, Count, Settings
 from .augmentation import Augmented, Draw
@@ -96,21 +97,24 @@ def tuned(rule: str, spectrum: Spectrum, given: Settings) -> tuple[float, int, i
 def augment(rule: str, prepared: Prepared, given: Settings, rng: np.random.Generator) -> Answer:
     spectrum, warnings = prepared.spectrum, []
     noise, r, limit, repeats = tuned(rule, spectrum, given)
+    repeats = repeats if given.draws is None else 1
     if limit > (largest := largest_limit(rule, spectrum)):
         warnings.append(f"max_dimension was lowered to {largest}, the most that the data allow.")
         limit = largest
-    if given.draws is None:
-        draws = [Draw(spectrum, r, rng, noise).leading(noise, limit + 1) for _ in range(repeats)]
-    else:
-        assert prepared.matrix is not None
-        draws = [augmentation.given(prepared.matrix, noise, given.draws, limit + 1)]
-
-    def answer_of(chosen: list[Augmented]) -> Count:
-        one = max(1 / prepared.unit / prepared.unit, np.finfo(float).tiny)
-        return decide(rule, spectrum, noise, r, chosen, allow_zero=given.tuned, one=one)
-
-    count = answer_of(draws)
-    votes = Counter(answer_of([draw]).dimension for draw in draws)
+    one = max(1 / prepared.unit / prepared.unit, np.finfo(float).tiny)
+    answer_of = partial(decide, rule, spectrum, noise, r, allow_zero=given.tuned, one=one)
+    sums, votes = np.zeros((2, limit + 1)), Counter[int]()
+    with progress_of("Augmenting", repeats, shown=given.progress) as advance:
+        for _ in range(repeats):
+            if given.draws is None:
+                draw = Draw(spectrum, r, rng, noise).leading(noise, limit + 1)
+            else:
+                assert prepared.matrix is not None
+                draw = augmentation.given(prepared.matrix, noise, given.draws, limit + 1)
+            sums += draw.eigenvalues, draw.norms
+            votes[answer_of([draw]).dimension] += 1
+            advance(1)
+    count = answer_of([Augmented(*sums / repeats)])
     if set(votes) != {count.dimension}:
         tally = ", ".join(f"{answer} ({times}x)" for answer, times in sorted(votes.items()))
         warnings.append(
@@ -135,6 +139,6 @@ def augment(rule: str, prepared: Prepared, given: Settings, rng: np.random.Gener
         misfit,
         noise,
         r,
-        len(draws),
+        repeats,
         plausible=(min(votes), max(votes)),
     )

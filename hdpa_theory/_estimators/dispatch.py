@@ -39,6 +39,8 @@ def apply_rule(
         answer.warnings.append(f"The model does not fit: {answer.misfit}. Try method 'auto'.")
     if count.dimension == count.limit:
         answer.warnings.append(
-            f"The answer sits at the end of the search, {count.limit}; the dimension may be larger."
+            f"The answer sits at the end of the search, {count.limit}; "
+            "the dimension may be larger. "
+            + ("Raise max_dimension." if count.limit == settings.limit else "Compare the rules.")
         )
     return answer

@@ -35,6 +35,7 @@ def estimate_dimension(
     standardize: bool = False,
     drop_missing: bool = False,
     observations: int | str | None = None,
+    progress: bool = False,
 ) -> DimensionEstimate:
     """Estimate the number of principal components that are signal.
 
@@ -70,6 +71,8 @@ def estimate_dimension(
     observations : int or "rows", optional
         With a number, `data` is a covariance or correlation matrix from that many observations,
         a triangle of one, or its eigenvalues. "rows" takes a matrix that looks like one as data.
+    progress : bool, default False
+        Show the progress of repeated augmentations on standard error.
 
     Returns
     -------
@@ -93,9 +96,9 @@ def estimate_dimension(
     >>> estimate_dimension(data, "hdpa", r=400, max_dimension=10).dimension
     3
     """
-    if method not in METHODS:
-        raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
+    checked_method(method)
     settings = checked_settings(r, noise_variance, max_dimension, repeats)
+    settings = replace(settings, progress=progress)
     random = generator(rng)
     rule = "hdpa" if method == "auto" and (r or repeats or augmentation is not None) else method
     prepared = prepare(
@@ -108,6 +111,12 @@ def estimate_dimension(
     if augmentation is not None:
         settings = _with_draws(settings, augmentation, prepared)
     return counted(prepared, rule, settings, random, method)[0]
+
+
+def checked_method(method: str) -> str:
+    if method not in METHODS:
+        raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
+    return method
 
 
 def checked_settings(r: Any, noise_variance: Any, max_dimension: Any, repeats: Any) -> Settings:

@@ -9,10 +9,11 @@ from .rules import tracy_widom
 _OUTLYING = 2  # Times the size of the typical row.
 
 
-def in_original_units(scaled: Matrix, spectrum: Spectrum, original: Matrix) -> Spectrum:
+def in_original_units(scaled: Matrix, original: Matrix) -> Spectrum:
     """The spectrum of the scaled matrix, with the data's mean noise variance."""
     size = np.prod([np.mean((original.weights(s) / scaled.weights(s)) ** 2) for s in (0, 1)])
     # Sparse data break the product of a row's and a column's size, but never this bound.
+    spectrum = scaled.spectrum
     values, k = spectrum.eigenvalues, tracy_widom.count(spectrum).dimension
     if values[k:].any():
         size = min(size, original.spectrum.eigenvalues.sum() / values[k:].sum())

@@ -5,8 +5,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .._data.preparation import ROWS_ARE_OBSERVATIONS, prepare
 from .._extras import require
-from .estimate import estimate_dimension
+from .._numeric.arguments import generator
+from .estimate import checked_method, checked_settings, counted
+from .rescaling import outlying_rows
 
 require("sklearn", "sklearn", "AutoPCA")
 
@@ -18,8 +21,9 @@ from sklearn.utils.validation import check_is_fitted, validate_data  # noqa: E40
 class AutoPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     """Principal component analysis with the number of components from `estimate_dimension`.
 
-    The components are those of the data as given. Put a ``StandardScaler`` first if the columns
-    are in different units.
+    The components are fitted to the rows and columns that were counted: outlying and repeated rows
+    are left out, and a copied or summed column gets no weight. The columns are not rescaled, so
+    put a ``StandardScaler`` first if they are in different units.
 
     Parameters
     ----------
@@ -69,31 +73,63 @@ class AutoPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     def fit(self, X: Any, y: Any = None) -> "AutoPCA":
         """Estimate the dimension of X and find that many components."""
         X = self._validated(X, ensure_min_samples=4, ensure_min_features=2)
-        self.estimate_ = estimate_dimension(
-            X, self.method, max_dimension=self.max_dimension, rng=self.random_state
-        )
+        settings = checked_settings(None, None, self.max_dimension, None)
+        method, random = checked_method(self.method), generator(self.random_state)
+        prepared = prepare(X, drop_outliers=method == "auto", observations=ROWS_ARE_OBSERVATIONS)
+        self.estimate_, matrix = counted(prepared, method, settings, random, method)
+        assert matrix is not None
         self.n_components_ = self._n_features_out = max(
             self.estimate_.dimension, self.min_components
         )
-        solver = "arpack" if sparse.issparse(X) else "auto"
-        seed = 0 if self.random_state is None else self.random_state
-        self._pca = PCA(
-            self.n_components_, whiten=self.whiten, svd_solver=solver, random_state=seed
-        )
-        self._pca.set_output(transform="default").fit(X)
-        for name in ("components_", "explained_variance_", "explained_variance_ratio_", "mean_"):
-            setattr(self, name, getattr(self._pca, name))
+        self._fit_components(X[np.delete(matrix.rows, outlying_rows(matrix))], matrix.columns)
+        for name in ("components_", "explained_variance_", "explained_variance_ratio_"):
+            setattr(self, name, getattr(self, name).astype(X.dtype))
         return self
+
+    def _fit_components(self, X: Any, columns: np.ndarray) -> None:
+        """In double precision and centred first, or a large mean would cancel the signal."""
+        X, is_sparse = X.astype(float, copy=False), sparse.issparse(X)
+        self.mean_ = np.asarray(X.mean(axis=0)).ravel()
+        if not is_sparse:
+            X -= self.mean_
+        if len(columns) <= self.n_components_:
+            columns = np.arange(X.shape[1])
+        part = X if len(columns) == X.shape[1] else X[:, columns]
+        seed = 0 if self.random_state is None else self.random_state
+        pca = PCA(
+            self.n_components_, svd_solver="arpack" if is_sparse else "auto", random_state=seed
+        )
+        pca.set_output(transform="default").fit(part)
+        self.components_ = np.zeros((self.n_components_, X.shape[1]))
+        self.components_[:, columns] = pca.components_
+        self.explained_variance_ = pca.explained_variance_
+        self.explained_variance_ratio_ = pca.explained_variance_ratio_
+        self._patterns = self.components_
+        if part is not X:  # A column that was left out is restored from the scores.
+            scores = pca.transform(part)
+            self._patterns = np.linalg.pinv(scores.T @ scores) @ (X.T @ scores).T
+            self._patterns[:, columns] = pca.components_
 
     def transform(self, X: Any) -> Any:
         """The scores of X."""
         check_is_fitted(self)
-        return self._pca.transform(self._validated(X, reset=False))
+        X = self._validated(X, reset=False)
+        if sparse.issparse(X):
+            scores = X @ self.components_.T.astype(float) - self.mean_ @ self.components_.T
+        else:
+            scores = (X - self.mean_) @ self.components_.T
+        return (scores / self._score_sizes()).astype(X.dtype, copy=False)
 
     def inverse_transform(self, X: Any) -> Any:
         """The data that these scores stand for."""
         check_is_fitted(self)
-        return self._pca.inverse_transform(np.asarray(X))
+        scores = np.asarray(X)
+        # An older pickle has no patterns, as it was fitted to all columns.
+        data = scores * self._score_sizes() @ getattr(self, "_patterns", self.components_)
+        return (data + self.mean_).astype(np.result_type(scores, self.components_), copy=False)
+
+    def _score_sizes(self) -> Any:
+        return np.sqrt(self.explained_variance_).clip(np.finfo(float).eps) if self.whiten else 1
 
     def _validated(self, X: Any, **options: Any) -> Any:
         floats = [np.float64, np.float32]

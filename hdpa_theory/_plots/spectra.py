@@ -13,15 +13,16 @@ from .._numeric.model import SpikedModel
 from . import style
 
 
-def _noise_law(result: DimensionEstimate) -> MarchenkoPastur:
-    """The law of the non-zero eigenvalues that remain after the components."""
+def _noise_law(result: DimensionEstimate) -> tuple[MarchenkoPastur, float, str]:
+    """The law of what remains after the components, its share that is not 0, and its name."""
     rows, columns = (max(size - result.dimension, 1) for size in (result.n - 1, result.p))
-    short, long = sorted((rows, columns))
-    return MarchenkoPastur(short / long, result.noise_variance * long / (result.n - 1))
+    scale = result.noise_variance * rows / (result.n - 1)
+    law = MarchenkoPastur(columns / rows, scale, spectrum=result.noise_spectrum)
+    return law, min(rows / columns, 1), "fitted" if result.noise_spectrum else "Marchenko-Pastur"
 
 
 def plot_estimate(result: DimensionEstimate, ax: Axes | None = None) -> Axes:
-    """The scree plot of an estimate, over what pure noise would give.
+    """The scree plot of an estimate, over what its noise, white or fitted, would give.
 
     Where the model fits, the eigenvalues after the components follow the line.
 
@@ -43,14 +44,19 @@ def plot_estimate(result: DimensionEstimate, ax: Axes | None = None) -> Axes:
     'Dimension 1 by tracy-widom'
     """
     ax, d = style.axes(ax), result.dimension
-    values = result.spectrum.eigenvalues[: max(3 * d, 40) if result.noise_variance else d]
+    values = result.spectrum.eigenvalues[
+        : max(3 * d, 2 * result.plausible[1], 40) if result.noise_variance else d
+    ]
     index = np.arange(1, len(values) + 1)
     ax.plot(index[:d], values[:d], "o", color=style.VERMILION, label="components" if d else None)
     if len(values) > d:
         ax.plot(index[d:], values[d:], ".", color=style.BLUE, label="remaining")
         shares = (index[d:] - d - 0.5) / (len(result.spectrum.eigenvalues) - d)
-        expected = _noise_law(result).isf(shares)
-        ax.plot(index[d:], expected, color="black", linewidth=1, label="Marchenko-Pastur noise")
+        law, mass, name = _noise_law(result)
+        expected = law.isf(shares * mass)
+        ax.plot(index[d:], expected, color="black", linewidth=1, label=f"{name} noise")
+    if (low := result.plausible[0]) < (high := result.plausible[1]):
+        ax.axvspan(low - 0.5, high + 0.5, color=style.PALE, zorder=0, label="plausible dimensions")
     ax.set(xlabel="index", ylabel="eigenvalue", yscale="log")
     ax.yaxis.set_major_formatter(LogFormatter())
     ax.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.5)))
@@ -61,7 +67,7 @@ def plot_estimate(result: DimensionEstimate, ax: Axes | None = None) -> Axes:
 
 
 def plot_spectrum(data: Any, ax: Axes | None = None) -> Axes:
-    """A histogram of the non-zero eigenvalues over the Marchenko-Pastur density.
+    """A histogram of the non-zero eigenvalues over the density of the noise, white or fitted.
 
     Parameters
     ----------
@@ -82,14 +88,14 @@ def plot_spectrum(data: Any, ax: Axes | None = None) -> Axes:
     result = data if isinstance(data, DimensionEstimate) else estimate_dimension(data)
     if not result.noise_variance:
         raise ValueError("the data have no noise, so there is no bulk to draw")
-    ax, law = style.axes(ax), _noise_law(result)
+    ax, (law, mass, name) = style.axes(ax), _noise_law(result)
     spikes, rest = np.split(result.spectrum.eigenvalues, [result.dimension])
     lower, upper = law.edges()
     bins = int(np.clip(2 * len(rest) ** 0.5, 4, 60))
     ax.hist(rest, bins=bins, density=True, color=style.SKY, label="remaining eigenvalues")
     height = ax.get_ylim()[1]
     x = lower + (upper - lower) * np.sin(np.linspace(0.01, np.pi / 2, 300)) ** 2
-    ax.plot(x, law.pdf(x), color="black", label="Marchenko-Pastur density")
+    ax.plot(x, law.pdf(x) / mass, color="black", label=f"{name} density")
     ax.set_ylim(0, min(ax.get_ylim()[1], 1.5 * height))
     # A far spike would squeeze the bulk out of sight.
     near = spikes[spikes < max(upper, rest.max()) + 3 * (upper - lower)]

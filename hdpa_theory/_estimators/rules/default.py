@@ -25,6 +25,7 @@ _MARGINAL = 8  # Scales. A component this close to the edge is seldom the last.
 _MISFIT = float(special.ndtri(1 - LEVEL))
 _HEAVY_TAILS = 4  # They alone leave the columns less uneven than this multiple of chance.
 _NOISE_MISMATCH = 1.5
+_LEAST_FLOOR = 8  # Fewer eigenvalues than this can be level by design.
 
 
 def _margins(scores: np.ndarray) -> np.ndarray:
@@ -60,20 +61,24 @@ def _white(
     )
 
 
-def _fitted(*spectra: Spectrum, noise: float | None = None) -> Answer:
-    """The spectra are of the same data under different scalings. A component must show in each."""
-    answers = [fitted_noise.on_spectrum(spectrum, noise) for spectrum in spectra]
-    answer = min(answers, key=lambda each: each.count.dimension)
-    assert answer.plausible is not None
+def _fitted(white: Answer, *others: Spectrum, noise: float | None = None) -> Answer:
+    """`others` are the same data under another scaling. A component must show in each."""
+    spectra = (*others, white.spectrum)
+    counts = list(map(fitted_noise.counted, spectra))
+    dimensions = [count.dimension for count, _ in counts]
+    chosen = dimensions.index(min(dimensions))
+    count, (low, high) = counts[chosen]
     # A component below the average eigenvalue is real, but minor.
-    low = min(answer.plausible[0], *map(fitted_noise.above_average, spectra))
-    high = max(answer.plausible[1], *(each.count.dimension for each in answers))
+    low, high = min(low, *map(fitted_noise.above_average, spectra)), max(high, *dimensions)
+    if not tracy_widom.misfit(white.spectrum, white.count.dimension, 1 / 4):  # It was a near thing.
+        high = max(high, white.count.dimension)
     advice = f"Any number from {low} to {high} is plausible: see the plot, and compare the rules."
     note = (
         "White noise does not fit, so the components were tested against noise fitted to the "
         "remaining eigenvalues. " + (advice if low < high else "The plot shows the fit.")
     )
-    return replace(answer, plausible=(low, high), warnings=[note])
+    answer = fitted_noise.described(spectra[chosen], count, (low, high), noise)
+    return replace(answer, warnings=[note])
 
 
 def _uneven(matrix: Matrix, white: Answer) -> tuple[bool, bool]:
@@ -98,13 +103,15 @@ def _level_by_chance(matrix: Matrix, k: int) -> bool:
 
 def _with_equal_columns(matrix: Matrix) -> Answer:
     """Nothing here depends on the columns' units."""
-    standard, level, scaled = equalised(matrix)
-    correlations = in_original_units(standard, standard.spectrum, matrix)
-    spectrum = in_original_units(scaled, scaled.spectrum, matrix)
+    standard, level, counted = equalised(matrix)
+    spectrum = in_original_units(counted, matrix)
     answer = _white(spectrum, before=level, equal_columns=True)
     if answer.misfit:
-        answer = _fitted(correlations, spectrum)
-    counted = standard if answer.spectrum is correlations else scaled
+        answer = _fitted(answer, standard.spectrum)
+        if answer.spectrum is standard.spectrum and answer.noise:
+            noise = fitted_noise.noise_after(spectrum, answer.count.dimension)[0]
+            answer.spectrum = answer.spectrum._times(noise / answer.noise)
+            answer.noise, counted = noise, standard
     return replace(answer, matrix=counted, warnings=rescaling_notes(counted) + answer.warnings)
 
 
@@ -113,7 +120,7 @@ def _with_data(matrix: Matrix, white: Answer) -> Answer:
     counted = matrix
     if rows and not columns:
         counted = with_equal_rows(matrix)
-        white = _white(in_original_units(counted, counted.spectrum, matrix), before=matrix)
+        white = _white(in_original_units(counted, matrix), before=matrix)
         columns = bool(white.misfit)
     k = white.count.dimension
     doubtful = not columns and not white.misfit and _level_by_chance(matrix, k)
@@ -128,7 +135,7 @@ def _with_data(matrix: Matrix, white: Answer) -> Answer:
                 "are components: use the method 'tracy-widom'."
             )
         return answer
-    answer = _fitted(white.spectrum) if white.misfit else white
+    answer = _fitted(white) if white.misfit else white
     notes = rescaling_notes(counted, columns=False) if rows else []
     return replace(answer, matrix=counted, warnings=notes + answer.warnings)
 
@@ -138,9 +145,8 @@ def projected(spectrum: Spectrum, rank: int) -> Answer | None:
     within = Spectrum(spectrum.eigenvalues[:rank], spectrum.n, rank)
     answer = _white(within)
     k = answer.count.dimension
-    if answer.misfit or not 0 < 3 * k <= rank or tracy_widom.scores(within)[k - 1] < _MARGINAL:
-        return None
-    if rank - k < _MARGINAL:
+    floor = rank - k >= max(2 * k, _LEAST_FLOOR)
+    if answer.misfit or not (k and floor) or tracy_widom.scores(within)[k - 1] < _MARGINAL:
         return None
     answer.warnings.append(
         f"The data have rank {rank}, as if they were projected, and were counted within those "
@@ -155,7 +161,7 @@ def answer(prepared: Prepared, settings: Settings, rng: np.random.Generator) -> 
     if matrix is not None and noise is None:
         found = _with_data(matrix, found)
     elif found.misfit:
-        found = _fitted(spectrum, noise=noise)
+        found = _fitted(found, noise=noise)
     k = found.count.dimension
     if noise is not None:
         seen = noise_given_dimension(spectrum, k) / noise

@@ -99,8 +99,9 @@ def counted(spectrum: Spectrum) -> tuple[Count, tuple[int, int]]:
     return Count(dimension, found[: dimension + 1], most), (low, high)
 
 
-def on_spectrum(spectrum: Spectrum, noise: float | None = None) -> Answer:
-    count, plausible = counted(spectrum)
+def described(
+    spectrum: Spectrum, count: Count, plausible: tuple[int, int], noise: float | None
+) -> Answer:
     mean, levels = noise_after(spectrum, count.dimension)
     if noise:
         levels = {level * mean / noise: weight for level, weight in levels.items()}
@@ -115,4 +116,4 @@ def on_spectrum(spectrum: Spectrum, noise: float | None = None) -> Answer:
 
 
 def answer(prepared: Prepared, settings: Settings, rng: np.random.Generator) -> Answer:
-    return on_spectrum(prepared.spectrum, settings.noise)
+    return described(prepared.spectrum, *counted(prepared.spectrum), settings.noise)

@@ -19,7 +19,7 @@ def _measurable(spectrum: Spectrum, k: int) -> int:
 def _rescaled(matrix: Matrix, sides: set[int]) -> Answer:
     """Rescale these sides, and the other one too if the residuals then call for it."""
     scaled = rescaled_rounds.equalised(matrix, sides)
-    spectrum = in_original_units(scaled, scaled.spectrum, matrix)
+    spectrum = in_original_units(scaled, matrix)
     count = tracy_widom.count(spectrum)
     # To be told from the columns' own noise, each component needs about three of them.
     misfit = tracy_widom.misfit(spectrum, count.dimension, 1 / 3 if COLUMNS in sides else 1 / 2)
