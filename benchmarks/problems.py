@@ -25,7 +25,13 @@ NOISES = {
     "unequal": _unequal(_normal),
     "unequal t5": _unequal(_student(5)),
     "elliptical": lambda rng, n, p: _normal(rng, n, p) * np.sqrt(3 / rng.chisquare(5, (n, 1))),
-    "correlated": lambda rng, n, p: signal.lfilter([0.75**0.5], [1, -0.5], _normal(rng, n, p)),
+    "columns AR 0.5": lambda rng, n, p: signal.lfilter([0.75**0.5], [1, -0.5], _normal(rng, n, p)),
+    "columns AR 0.2": lambda rng, n, p: signal.lfilter([1], [1, -0.2], _normal(rng, n, p)),
+    "rows AR 0.5": lambda rng, n, p: signal.lfilter([1], [1, -0.5], _normal(rng, n, p), axis=0),
+    "Poisson": lambda rng, n, p: rng.poisson(rng.lognormal(size=p), (n, p)),
+    "negative binomial": lambda rng, n, p: rng.poisson(
+        rng.lognormal(size=p) * rng.gamma(2, 0.5, (n, p))
+    ),
 }
 
 

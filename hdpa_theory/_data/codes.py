@@ -27,6 +27,8 @@ def _rating_scale(cells: np.ndarray) -> tuple[float, float] | None:
 def _far_values(column: np.ndarray, longest: float) -> np.ndarray:
     """The cells past a gap that is as wide as all the values around the median."""
     values = np.sort(column[np.isfinite(column)])
+    if not values.size:
+        return values
     distinct, middle = np.unique(values), values[len(values) // 2]
     inside = distinct[~np.isin(distinct, _NINES)]
     if np.isfinite(longest):
@@ -42,9 +44,10 @@ def _far_values(column: np.ndarray, longest: float) -> np.ndarray:
 
 def suspected(source: Source, summary: Scan, cells: np.ndarray) -> list[str]:
     """A warning that names each recurring value far outside the rest of its columns."""
-    ends = summary.first + np.array([summary.below, summary.above])
-    ends[:, np.isnan(summary.first)] = np.nan
-    suspect = np.isin(ends.clip(-1e12, 1e12).round(6), _NINES).any(axis=0)
+    with np.errstate(invalid="ignore", over="ignore"):
+        ends = summary.first + np.array([summary.below, summary.above])
+    # A column that begins with a gap has no known ends.
+    suspect = np.isnan(summary.first) | np.isin(ends.clip(-1e12, 1e12).round(6), _NINES).any(axis=0)
     longest = np.inf
     if scale := _rating_scale(cells):
         longest = scale[1] - scale[0]
