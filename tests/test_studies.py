@@ -1,9 +1,11 @@
 import json
+import os
 import shutil
 import signal
 import subprocess
 import sys
 import time
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -12,9 +14,16 @@ import psutil
 import pytest
 from scipy import stats
 
-from hdpa_theory import estimate_dimension, load_study, pa_regions, paper_summary, run_study
+from hdpa_theory import (
+    SpikedModel,
+    estimate_dimension,
+    load_study,
+    pa_regions,
+    paper_summary,
+    run_study,
+)
 from hdpa_theory._methods import METHODS
-from hdpa_theory._simulation import folder, study
+from hdpa_theory._simulation import folder, lanczos, replicate, study, workers
 from hdpa_theory._simulation.samplers import spiked_sampler
 
 GRID = {
@@ -138,6 +147,34 @@ def test_a_stopped_run_resumes_and_leaves_no_workers(stop, command, expected, tm
 
 
 @posix_only
+@pytest.mark.parametrize("moment", ["loading", "starting workers"])
+def test_an_early_ctrl_c_says_how_to_resume(moment, command):
+    options = {"stderr": subprocess.PIPE, "text": True, "start_new_session": True}
+    with subprocess.Popen([*command, "--workers", "2"], **options) as process:
+        parent = psutil.Process(process.pid)
+        if moment == "loading":
+            wait_until(lambda: parent.memory_info().rss > 30 * 2**20)
+        else:
+            wait_until(lambda: len(parent.children()) >= 4)  # Two track resources.
+            time.sleep(0.1)
+        os.killpg(process.pid, signal.SIGINT)  # As a terminal does, to the workers too.
+        errors = process.communicate(timeout=120)[1]
+    assert (process.returncode, errors) == (
+        130,
+        "hdpa: interrupted. Run the same command to resume.\n",
+    )
+
+
+def test_workers_start_from_a_script_without_a_main_guard(tmp_path):
+    call = f"run_study({GRID}, 'out', workers=2, replicates=1)"
+    (tmp_path / "script.py").write_text(f"from hdpa_theory import run_study\nprint(repr({call}))")
+    done = subprocess.run(
+        [sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert (done.returncode, done.stdout) == (0, "StudyResults('out', 8 data sets)\n")
+
+
+@posix_only
 @pytest.mark.parametrize("room", [100, 5_000, 100_000], ids=["manifest", "journal", "table"])
 def test_a_full_disk_is_reported_and_the_run_resumes(room, command, expected, tmp_path):
     import resource
@@ -166,7 +203,7 @@ def test_a_damaged_journal_line_is_computed_again(expected, tmp_path):
 
 
 @posix_only
-def test_dask_survives_a_killed_worker(command, expected, tmp_path):
+def test_dask_survives_a_killed_worker_and_reports_a_lost_scheduler(command, expected, tmp_path):
     dask, quiet = [sys.executable, "-m", "dask"], {"stderr": subprocess.DEVNULL}
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     local += ["--scheduler-file", str(tmp_path / "scheduler.json")]
@@ -194,11 +231,18 @@ def test_dask_survives_a_killed_worker(command, expected, tmp_path):
         processes[1].kill()
         assert len(folder.read_journal(tmp_path / "out")) < 480
         assert processes[-1].wait(240) == 0
+        assert (tmp_path / "out" / "results.csv").read_bytes() == expected
+        longer = [*command, "--scheduler", address, "--replicates", "10000000"]
+        processes.append(subprocess.Popen(longer, stderr=subprocess.PIPE, text=True))
+        wait_until(lambda: len(folder.read_journal(tmp_path / "out")) > 480)
+        processes[0].kill()
+        (line,) = processes[-1].communicate(timeout=120)[1].splitlines()
+        assert (processes[-1].returncode, address in line, "resume" in line) == (2, True, True)
     finally:
         for process in processes:
             process.kill()
             process.wait()
-    assert (tmp_path / "out" / "results.csv").read_bytes() == expected
+    assert (tmp_path / "out" / "results.csv").read_bytes().startswith(expected)
 
 
 def test_other_folders_are_refused_untouched(tmp_path):
@@ -239,6 +283,12 @@ def test_a_folder_in_use_is_refused_untouched(command, tmp_path):
         ({"spikes": [-1]}, "spikes must be a positive"),
         ({"seed": [1]}, "seed must be a number"),
         ({"n": 10**7}, "GiB"),
+        ({"replicates": 10**9}, "limit is .* replicates"),
+        ({"n": range(50, 1050), "gamma_p": range(1, 1001), "gamma_r": range(1, 1001)}, "cells"),
+        ({"spikes": [1] * 10**5}, "limit is .* spikes"),
+        ({"noise_spectrum": [-1, 1]}, "noise_spectrum"),
+        ({"noise_spectrum": {"0": {"5": 1}}}, r"pairs such as"),
+        ({"noise_spectrum": [0, 1]}, "constant columns"),
     ],
 )
 def test_a_bad_study_is_reported_before_any_work(change, message, tmp_path):
@@ -253,6 +303,80 @@ def test_a_folder_of_format_one_opens_whole_and_extends(tmp_path):
     assert len(list(load_study(tmp_path).rows())) == 24
     run(tmp_path, json.loads((stored / "study.json").read_text())["study"], replicates=4)
     assert (tmp_path / "results.csv").read_text().startswith((stored / "results.csv").read_text())
+
+
+def test_a_changed_rule_is_never_pooled_with_its_stored_results(tmp_path):
+    stored = Path(__file__).parent / "reference" / "study_format_1"
+    shutil.copytree(stored, tmp_path / "old")
+    keys = json.loads((stored / "study.json").read_text())["study"]
+    assert not run(tmp_path / "old", keys).notes
+    resumed, fresh = (run(tmp_path / name, keys, replicates=5) for name in ("old", "new"))
+    counts = {(row["method"], row["replicates"]) for row in resumed.summary}
+    assert counts == {("hdpa", 5), ("auto", 3), ("auto@2", 2)}
+    assert "'auto@2' is revision 2" in str(load_study(tmp_path / "old"))
+    later = [row | {"method": "auto"} for row in resumed.rows() if row["method"] == "auto@2"]
+    assert later == [row for row in fresh.rows() if row["method"] == "auto"][-8:]
+    assert not fresh.notes
+
+
+def test_a_folder_of_format_two_opens_whole_and_extends(tmp_path):
+    stored = Path(__file__).parent / "reference" / "study_format_2"
+    shutil.copytree(stored, tmp_path, dirs_exist_ok=True)
+    assert len(list(load_study(tmp_path).rows())) == 6
+    run(tmp_path, json.loads((stored / "study.json").read_text())["study"], replicates=4)
+    assert (tmp_path / "results.csv").read_text().startswith((stored / "results.csv").read_text())
+
+
+def test_in_unequal_noise_hdpa_fails_and_recovers_as_its_limit_says(tmp_path):
+    cell = {"spikes": [7, 4], "n": 400, "gamma_p": 0.5, "gamma_r": [1, 5], "noise": "known"}
+    keys = cell | {"methods": "hdpa", "max_dimension": 10, "replicates": 20}
+    levels = {0.5: 0.5, 1.5: 0.5}
+    few, many = run(tmp_path, keys | {"noise_spectrum": levels}).summary
+    limits = SpikedModel([7, 4], 0.5, np.array([1, 5]), noise_spectrum=levels).outcome("hdpa")
+    assert [limit == "consistent" for limit in limits] == [False, True]
+    assert few["wrong_rate"] > 0.75 > 0.25 > many["wrong_rate"]
+    run(tmp_path, keys | {"noise_spectrum": [1.5, 0.5]})  # The same study in other words.
+    with pytest.raises(ValueError, match="differs in noise_spectrum"):
+        run(tmp_path, keys)
+
+
+def test_the_quick_solver_changes_no_outcome(monkeypatch):
+    plan = study.load("section6")
+    tasks = [study.Task(0, index) for index in (12, 14, 16)]
+    quick = [replicate.run_task(plan, task) for task in tasks]
+    monkeypatch.setattr(lanczos, "LEAST_SIDE", 10**9)
+    assert [replicate.run_task(plan, task) for task in tasks] == quick
+
+
+@pytest.mark.parametrize(
+    ("n", "gamma_p", "gamma_r", "methods"),
+    [
+        (500, 1, [1, 2], "hdpa"),
+        (900, 0.05, 0.8, "pa"),
+        (100, 50, 1, "schott"),
+        (500, 1, 1, ["auto", "tracy-widom-rescaled"]),
+        (8000, 0.01, 1, ["auto", "horn"]),
+    ],
+)
+def test_the_memory_guard_allows_for_the_peak(n, gamma_p, gamma_r, methods):
+    keys = {"n": n, "gamma_p": gamma_p, "gamma_r": gamma_r, "methods": methods}
+    plan = study.load(GRID | keys | {"spikes": [900], "distribution": "t5"})
+    replicate.run_task(study.load(GRID | {"methods": methods}), study.Task(0, 0))  # Loads the code.
+    tracemalloc.start()
+    replicate.run_task(plan, study.Task(0, 0))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < replicate.task_bytes(plan, plan.design(0)) < 4 * peak
+
+
+def test_workers_share_the_memory(monkeypatch):
+    plan = study.load(GRID | {"n": 4000})
+    room = 1.5 * replicate.task_bytes(plan, plan.design(1))
+    memory = psutil.virtual_memory()._replace(available=int(room))
+    monkeypatch.setattr(psutil, "virtual_memory", lambda: memory)
+    assert workers.workers_that_fit(plan, None) == 1
+    with pytest.raises(MemoryError, match="2 workers"):
+        workers.workers_that_fit(plan, 2)
 
 
 def test_the_shipped_summaries_cover_their_studies():

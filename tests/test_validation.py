@@ -4,6 +4,7 @@ import pytest
 import sympy
 
 from hdpa_theory import SpikedModel, validate, validate_replicates
+from hdpa_theory._estimators.augmentation import Augmented, Draw
 from hdpa_theory._simulation import quantities
 
 MODEL = SpikedModel([6, 3], 0.25, 1)
@@ -27,13 +28,65 @@ def test_every_quantity_of_a_correct_sampler_passes(correct):
     assert families == set(quantities.FAMILIES)
 
 
-def test_observed_rates_are_those_of_the_theory():
-    # A slope's standard error is 0.05 over the logarithm of the span: 0.018 here.
-    result = validate(MODEL, sizes=[32, 512], replicates=400)
-    rates = {row.quantity: row.rate for row in result.rows}
-    assert rates["eigenvalue_1"] == pytest.approx(1 / 2, abs=0.1)
-    assert rates["eigenvalue_3"] == pytest.approx(2 / 3, abs=0.15)
-    assert rates["bulk_50"] == pytest.approx(1, abs=0.15)
+@pytest.fixture(scope="module")
+def default():
+    return validate(MODEL)
+
+
+def test_the_default_ladder_reaches_a_million_and_says_what_was_drawn_apart(default):
+    reach = {row.quantity: row.n for row in default.rows}
+    assert default.passed
+    assert {reach[name] for name in ("eigenvalue_3", "norm_1", "gap", "jump")} == {10**6}
+    assert reach["bulk_50"] < min(default.banded)
+    assert "drawn apart" in str(default)
+    assert validate_replicates(MODEL, as_table(default).query("n < 10**4")).passed
+
+
+def test_observed_rates_are_those_of_the_theory(default):
+    # A slope's standard error is 0.1 over the logarithm of the span: 0.015, or 0.05 for the bulk.
+    for row in default.rows:
+        if row.n == 10**6 or row.quantity == "bulk_50":
+            assert row.rate == pytest.approx(row.predicted_rate, abs=0.06 if row.n > 999 else 0.2)
+    predicted = {row.quantity: row.predicted_rate for row in default.rows}
+    assert [predicted[name] for name in ("h_2", "h_3", "jump")] == [1 / 2, 1 / 3, 1 / 3]
+
+
+@pytest.mark.parametrize("factor", [0.995, 1.005])
+def test_a_formula_that_is_half_a_percent_wrong_fails(factor, default, monkeypatch):
+    family = quantities.FAMILIES["eigenvalue"]
+    wrong = family._replace(limit=lambda model, j: factor * model.eigenvalue(j))
+    monkeypatch.setitem(quantities.FAMILIES, "eigenvalue", wrong)
+    rows = validate_replicates(MODEL, as_table(default).filter(regex="^n$|eigenvalue")).rows
+    assert [row.verdict for row in rows] == ["fail"] * 3
+
+
+def test_a_fault_in_the_estimators_own_code_fails(monkeypatch):
+    def faulty(*arguments, leading=Draw.leading, **options):
+        found = leading(*arguments, **options)
+        return Augmented(found.eigenvalues, 0.9 * found.norms)
+
+    monkeypatch.setattr(Draw, "leading", faulty)
+    verdicts = {row.quantity: row.verdict for row in validate(MODEL).rows}
+    assert (verdicts["norm_3"], verdicts["eigenvalue_3"]) == ("fail", "pass")
+
+
+def test_a_noise_spectrum_is_validated_and_told_from_white_noise():
+    model = SpikedModel([7, 4], 0.5, 1, noise_spectrum={0.5: 0.5, 1.5: 0.5})
+    assert validate(model).passed
+    assert validate(model, sampler([7, 4]), sizes=[40, 120], replicates=40).verdict == "fail"
+
+
+def test_a_quantile_in_a_gap_of_the_bulk_is_left_out_and_named():
+    model = SpikedModel([], 0.05, noise_spectrum=[0.5, 1.5])
+    result = validate(model, sizes=[100, 200], replicates=3)
+    assert "data_bulk_50" in result.notes[0]
+    assert [row.quantity for row in result.rows][-2:] == ["data_bulk_25", "data_bulk_75"]
+
+
+def test_large_sizes_alone_and_no_spikes():
+    result = validate(SpikedModel([], 2, 0.5), sizes=[10**4, 10**6], replicates=60)
+    assert (result.passed, result.banded) == (True, (10**4, 10**6))
+    assert "left out" in result.notes[0]
 
 
 def test_non_gaussian_data_pass():
@@ -84,6 +137,9 @@ def test_too_little_evidence_is_inconclusive(sizes, replicates):
         (lambda: validate(MODEL, lambda n, p, rng: np.full((n, p), np.nan)), "nan in row 0"),
         (lambda: validate(MODEL, "cauchy"), "distribution"),
         (lambda: validate(MODEL, sizes=[5]), "sizes"),
+        (lambda: validate(MODEL, sizes=[10**15]), "limit is n"),
+        (lambda: validate(MODEL, replicates=10**9), "limit is .* replicates"),
+        (lambda: validate(MODEL, "t5", sizes=[50, 10**7]), "GiB"),
         (lambda: validate(SpikedModel([sympy.Symbol("x")], 1)), "symbols"),
         (lambda: validate_replicates(MODEL, {"jump": [1]}), "column n"),
         (lambda: validate_replicates(MODEL, {"n": [50], "tau_1": [1]}), "unknown quantity 'tau_1'"),
@@ -91,5 +147,5 @@ def test_too_little_evidence_is_inconclusive(sizes, replicates):
     ],
 )
 def test_bad_input_is_named(call, message):
-    with pytest.raises((ValueError, TypeError), match=message):
+    with pytest.raises((ValueError, TypeError, MemoryError), match=message):
         call()

@@ -117,7 +117,8 @@ def _judge(
     if (sizes := ends({n: len(values) for n, values in samples.items()}, _TREND_SPAN)) is None:
         needs = f"{_FEWEST_REPLICATES} replicates at each of two sizes a factor {_LEAST_SPAN} apart"
         return "inconclusive", f"it takes at least {needs}"
-    top, fewest = sizes[1], min(len(samples[n]) for n in (*sizes, *references))
+    pair = ends({n: len(samples[n]) for n in references})
+    top, fewest = sizes[1], min(len(samples[n]) for n in (*sizes, *(pair or ())))
     # Bonferroni over two tests a quantity, each two-sided.
     z = -special.stdtrit(fewest - 1, _FALSE_ALARM / (4 * quantities))
     first, last = (_versus(n, samples[n], limits[n]) for n in sizes)
@@ -125,8 +126,8 @@ def _judge(
     if _persists(first, last, _SLOWEST_RATE, z, slack):
         return "fail", "it does not approach its limit"
     deviation = _extrapolated(first, last, _SLOWEST_RATE)[1]
-    if len(references) == 2:
-        first, last = (_versus(n, samples[n], references[n]) for n in sorted(references))
+    if pair:
+        first, last = (_versus(n, samples[n], references[n]) for n in pair)
         # Where the fluctuations differ from the Gaussian ones, so does the bias that they cause.
         slack = _SPREAD_SLACK * abs(_spread(samples[last.n]) - _spread(references[last.n]))
         if _persists(first, last, _DISTRIBUTION_RATE, z, slack):

@@ -7,14 +7,16 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
-from multiprocessing import resource_tracker
+from multiprocessing import current_process, resource_tracker
+from typing import TypeVar
 
 import loky
 import psutil
 
+Result = TypeVar("Result")
 _THREAD_VARIABLES = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
@@ -24,7 +26,8 @@ _THREAD_VARIABLES = (
 
 
 def cores() -> int:
-    return loky.cpu_count()
+    """Those that workers could use. A daemon, such as a pool's own worker, can start none."""
+    return 1 if current_process().daemon else loky.cpu_count()
 
 
 def _start_worker(parent_id: int) -> None:
@@ -81,3 +84,13 @@ def local_pool(workers: int) -> Iterator[Executor]:
     finally:
         with _interrupts_held():
             executor.shutdown(kill_workers=True)
+
+
+@contextmanager
+def meanwhile(job: Callable[[], Result]) -> Iterator[Callable[[], Result]]:
+    """Start a job on another core, if there is one. Yield a function that gives its result."""
+    if cores() < 2:
+        yield job
+    else:
+        with local_pool(1) as executor:
+            yield executor.submit(job).result

@@ -257,7 +257,11 @@ def validate_replicates(model: SpikedModel, table: Any) -> Validation:
         for n in measured:
             found[int(n)][name] = columns[name][columns["n"] == n]
     counts = {n: int(np.sum(columns["n"] == n)) for n, rung in found.items() if rung}
-    checks = _reference_steps(model, counts, brief=False)
+    ladders = dict.fromkeys(tuple(n for n in counts if name in found[n]) for name in quantities)
+    pairs = (
+        _reference_steps(model, {n: counts[n] for n in sizes}, brief=False) for sizes in ladders
+    )
+    checks = list(dict.fromkeys(step for pair in pairs for step in pair))
     return _conclude(model, {n: found[n] for n in counts}, (), checks, lambda amount: None)
 
 

@@ -1,7 +1,7 @@
 """Running a study's tasks in this process, on local cores or on a Dask cluster."""
 
 import logging
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
 from contextlib import contextmanager
 from functools import cache
@@ -34,7 +34,11 @@ def _in_worker(study: Study, task: Task) -> Finished:
 
 
 def _stream(
-    executor: Executor, study: Study, tasks: Iterable[Task], window: int
+    executor: Executor,
+    study: Study,
+    tasks: Iterable[Task],
+    window: int,
+    connected: Callable[[], bool] = lambda: True,
 ) -> Iterator[Finished]:
     waiting = iter(tasks)
     pending: set[Future] = set()
@@ -43,7 +47,9 @@ def _stream(
             pending.add(executor.submit(_in_worker, study, task))
         if not pending:
             return
-        done, pending = wait(pending, return_when=FIRST_COMPLETED)
+        done, pending = wait(pending, timeout=1, return_when=FIRST_COMPLETED)
+        if not (done or connected()):  # A result that was on its way never comes.
+            raise ConnectionError
         yield from (future.result() for future in done)
 
 
@@ -76,14 +82,15 @@ def require_dask() -> ModuleType:
 
 
 @contextmanager
-def _without_logs(name: str) -> Iterator[None]:
-    logger = logging.getLogger(name)
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
+def _without_logs(*names: str) -> Iterator[None]:
+    levels = {logger: logger.level for logger in map(logging.getLogger, names)}
     try:
+        for logger in levels:
+            logger.setLevel(logging.CRITICAL + 1)
         yield
     finally:
-        logger.setLevel(level)
+        for logger, level in levels.items():
+            logger.setLevel(level)
 
 
 def on_cluster(
@@ -91,20 +98,25 @@ def on_cluster(
 ) -> Generator[Finished, None, None]:
     distributed = require_dask()
     # Dask logs a lost connection as tracebacks; it is reported here in one line.
-    with _without_logs("distributed"), _without_logs("distributed.client"):
+    with _without_logs("distributed", "distributed.client", "tornado.application"):
         try:
             client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except OSError:
             raise ConnectionError(f"no scheduler answers at {address}") from None
+
+        def connected() -> bool:
+            return bool(client.status == "running")
+
         with client:
             try:
-                yield from _stream(client.get_executor(pure=False), study, tasks, _CLUSTER_WINDOW)
+                executor = client.get_executor(pure=False)
+                yield from _stream(executor, study, tasks, _CLUSTER_WINDOW, connected)
             except distributed.KilledWorker:
                 raise ChildProcessError(
                     "one data set killed several workers, perhaps for lack of memory"
                 ) from None
             except Exception as error:
-                if client.status == "running" and not isinstance(error, CancelledError | OSError):
+                if connected() and not isinstance(error, CancelledError | OSError):
                     raise
                 raise ConnectionError(
                     f"lost the scheduler at {address}; the finished data sets are saved"

@@ -12,7 +12,7 @@ from ..._numeric.model import SpikedModel
 from ..._progress import progress_of
 from ..study_results import binomial_interval
 from . import search
-from .trials import Problem, Trials, trials_needed
+from .trials import Problem, Tally, Trials, trials_needed
 
 _LARGEST_PROBABILITY = 0.999
 _USUAL_SEARCH = 5  # Times the trials of one chance; it only scales the progress bar.
@@ -104,12 +104,12 @@ def _about_limits(problem: Problem, n: int, r: int | None) -> list[str]:
     return []
 
 
-def _about_failure(trials: Trials, n: int, chance: float) -> str:
-    (best, _), most = max(trials.tallies.items(), key=lambda item: item[1].chance)
+def _about_failure(trials: Trials, n: int, tally: Tally, chance: float) -> str:
     bounded = trials.problem.literal  # It needs whole matrices, so the search stops early.
     return (
-        f"No n{f' up to {n:,}' * bounded} is enough for a chance of {chance:g}. "
-        f"Of the sizes tried, up to {n:,}, the best gave {most.chance:.2f}, at n = {best:,}."
+        f"No n{f' up to {n:,}' * bounded} is enough for a chance of {chance:g}. Even at n = {n:,} "
+        f"it counts too few in {tally.under / tally.total:.0%} of samples, and too many in "
+        f"{tally.over / tally.total:.0%}."
     )
 
 
@@ -182,8 +182,9 @@ def plan(
                 r = search.added(problem, n, search.best_multiple(trials, n))
             first = trials.tally(n, r, trials_needed(0.9))
             trials.tally(n, r, trials_needed(min(first.chance, 0.9)))
-    place = (n, r) if n else max(trials.tallies, key=lambda place: place[0])
-    tally, notes = trials.tallies[place], _about_limits(problem, *place)
+        place = (n, r) if n else max(trials.tallies, key=lambda place: place[0])
+        tally = trials.tally(*place, trials_needed(0.9))
+    notes = _about_limits(problem, *place)
     return Plan(
         n,
         r,
@@ -193,6 +194,6 @@ def plan(
         tally.over / tally.total,
         tally.total,
         method,
-        tuple(notes if n else [_about_failure(trials, place[0], chance), *notes]),
+        tuple(notes if n else [_about_failure(trials, place[0], tally, chance), *notes]),
         problem,
     )

@@ -160,19 +160,6 @@ def least_n(trials: Trials, r: int | None, chance: float) -> tuple[int | None, i
     return round(n), r_at(round(n))
 
 
-def weakest_found(n: int, p: int, chance: float, rng: np.random.Generator) -> float | None:
-    """The least lone spike, in units of white noise, that the default finds with this chance."""
-    tried: dict[float, Trials] = {}
-
-    def tallying(spike: float, total: int) -> Tally:
-        trials = tried.setdefault(spike, Trials(Problem((spike,), p, "auto"), rng))
-        tally = trials.tally(n, None, total)
-        return Tally(tally.under, tally.right + tally.over)
-
-    threshold = np.sqrt(p / n)
-    return least(tallying, 1.5 * threshold, (threshold / 10, np.inf), chance)
-
-
 def chances_around(
     problem: Problem, n: int | None, r: int | None, rng: np.random.Generator
 ) -> tuple[list[int], dict[int | None, list[Tally]]]:
