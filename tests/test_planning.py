@@ -16,12 +16,9 @@ from hdpa_theory._simulation.planning.trials import Problem, Trials
 from hdpa_theory._simulation.samplers import plain_spectrum
 
 
-def literal_chance(spikes, p, n, method, r, trials):
-    answers = [
-        estimate_dimension(spiked_sample(n, p, spikes, seed), method, r=r, rng=seed).dimension
-        for seed in range(trials)
-    ]
-    return np.mean(np.equal(answers, len(spikes)))
+def literal_answers(spikes, p, n, method, r, trials):
+    samples = ((spiked_sample(n, p, spikes, seed), seed) for seed in range(trials))
+    return np.array([estimate_dimension(x, method, r=r, rng=seed).dimension for x, seed in samples])
 
 
 @pytest.mark.parametrize(
@@ -33,7 +30,9 @@ def test_the_chance_is_that_of_literal_simulation(spikes, p, options):
     found = plan(spikes, p, **options)
     assert found.interval[0] <= found.probability <= found.interval[1]
     assert "n" in options or 0.95 <= found.probability < 0.99
-    literal = literal_chance(spikes, p, found.n, found.method, found.r, 500)
+    literal = np.mean(
+        literal_answers(spikes, p, found.n, found.method, found.r, 500) == len(spikes)
+    )
     assert found.probability == pytest.approx(literal, abs=0.05)
 
 
@@ -91,9 +90,8 @@ def test_r_means_what_it_does_to_the_estimator():
 
 def test_the_weakest_component_that_is_found_is_found():
     sizes = sensitivity(SpikedModel([9], 0.4), 100, 40, np.random.default_rng(0))
-    assert literal_chance([9, sizes.found], 40, 100, "auto", None, 300) == pytest.approx(
-        0.95, abs=0.05
-    )
+    answers = literal_answers([9, sizes.found], 40, 100, "auto", None, 300)
+    assert np.mean(answers >= 2) == pytest.approx(0.95, abs=0.05)
     assert _from_fluctuations(SpikedModel([], 0.4), 100) == pytest.approx(sizes.found, rel=0.25)
 
 

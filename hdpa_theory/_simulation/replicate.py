@@ -3,6 +3,7 @@
 import hashlib
 
 import numpy as np
+from scipy import fft
 
 from .._data.linear_algebra import Eigensystem
 from .._data.preparation import prepare
@@ -93,6 +94,10 @@ def run_task(study: Study, task: Task) -> list[Outcome]:
                     count.dimension, noise, count.criterion
                 )
         del draw  # Before the next is made.
+    if study.noise_spectrum:
+        # Along the columns, a spike could not be told from one more noise level. This rotation
+        # spreads both over all columns, and leaves the spectrum as it is.
+        data = fft.idct(data, norm="ortho", overwrite_x=True)
     for method in [method for method in study.methods if not RULES[method].augments]:
         source = data if RULES[method].needs_data else spectrum
         ready = prepare(source, drop_outliers=method == "auto")
