@@ -118,3 +118,33 @@ def test_an_unidentifiable_model_gets_the_threshold(function):
         function([4, 1.5], 0.25, 3)
     with pytest.raises(ValueError, match="at least one spike"):
         function([], 0.25)
+
+
+@pytest.mark.parametrize("spikes", [np.linspace(2, 3, 200), np.geomspace(1, 1e4, 60), [4.0] * 90])
+def test_many_spikes_agree_with_the_argmin_at_each_boundary(spikes):
+    regions = pa_regions(spikes, 0.5)
+    assert len(regions) > 1
+    for lower, upper, outcome in regions:
+        rates = lower + (upper - lower) * np.array([1e-6, 0.5, 1 - 1e-6])
+        side = np.sign(SpikedModel(spikes, 0.5, rates).pa_limit() - len(spikes))
+        assert set(side) == {{"over": 1, "consistent": 0, "under": -1}[outcome]}
+
+
+def test_sizes_past_floats_get_an_answer_in_mpmath_and_a_clear_error_in_floats():
+    with pytest.raises(ValueError, match="range of floats"):
+        pa_regions([1e300], 1e-300)
+    with mpmath.workdps(30):
+        spike, gamma_p = mpmath.mpf(1e300), mpmath.mpf(1e-300)
+        regions = pa_regions([spike], gamma_p)
+        assert [region.outcome for region in regions] == ["over", "consistent", "under"]
+        # The gap is about 1/λ² − γ_r/γ_p.
+        assert abs(regions[0].upper * spike**2 / gamma_p - 1) < 1e-25
+
+
+def test_many_digits_are_quick_and_too_many_are_refused():
+    lower, upper = gamma_r0_bracket([1], 0.75, digits=20_000)
+    assert 0 < (upper - lower) / lower < Fraction(1, 10**20_000)
+    assert float(lower) == pytest.approx(gamma_r0([1], 0.75), rel=1e-14)
+    for function in (gamma_r0, gamma_r0_bracket):
+        with pytest.raises(ValueError, match="limit"):
+            function([1], 0.75, digits=10**9)

@@ -1,3 +1,4 @@
+import itertools
 import pickle
 from fractions import Fraction
 
@@ -124,12 +125,50 @@ def test_bands_cover_simulated_eigenvalues():
         assert 0.7 < np.mean((lower < top[:, j - 1]) & (top[:, j - 1] < upper)) < 0.9
 
 
+def test_a_pair_has_the_moments_of_a_two_by_two_orthogonal_matrix():
+    pair, simple = SpikedModel([3, 9, 3], 0.25), SpikedModel([3], 0.25).spike_variance(1, 400)
+    assert pair.multiplicity([1, 2, 3]).tolist() == [1, 2, 2]
+    # Each eigenvalue is a normal plus or minus a Rayleigh variable.
+    np.testing.assert_allclose(pair.spike_variance([2, 3], 400), simple * (1.5 - np.pi / 4), 1e-8)
+    shift = np.sqrt(simple * np.pi) / 2
+    np.testing.assert_allclose(pair.spike_shift([1, 2, 3], 400), [0, shift, -shift], 1e-8)
+    assert "subspace" in str(pair)
+
+
+@pytest.mark.parametrize("m", [3, 8, 25])
+def test_clusters_match_dense_orthogonal_matrices(m):
+    square = np.random.default_rng(0).standard_normal((4000, m, m))
+    values = np.linalg.eigvalsh(square + square.swapaxes(1, 2))[:, ::-1] / 2
+    model, deviation = SpikedModel([3] * m, 1), SpikedModel([3], 1).spike_variance(1, 99) ** 0.5
+    for j in (1, 2, m):
+        drawn = model.eigenvalue(j) + deviation * values[:, j - 1]
+        assert model.spike_variance(j, 99) == pytest.approx(drawn.var(), rel=0.1)
+        lower, upper = model.eigenvalue_band(j, 99, 0.9)
+        assert np.mean((lower < drawn) & (drawn < upper)) == pytest.approx(0.9, abs=0.02)
+
+
+def test_a_repeated_spike_is_covered_and_overlaps_its_subspace():
+    n, model, rng = 400, SpikedModel([3, 3, 3], 0.25), np.random.default_rng(0)
+    samples = (rng.standard_normal((n, 100)) * np.r_[2, 2, 2, np.ones(97)] for _ in range(400))
+    values, vectors = np.linalg.eigh([x.T @ x / n for x in samples])
+    for j in (1, 2, 3):
+        lower, upper = model.eigenvalue_band(j, n)
+        assert 0.92 < np.mean((lower < values[:, -j]) & (values[:, -j] < upper)) < 0.98
+        overlap = (vectors[:, :3, -j] ** 2).sum(axis=1).mean()
+        assert overlap == pytest.approx(model.overlap(j), abs=0.03)
+    with pytest.warns(UserWarning, match="standard deviation of another") as caught:
+        SpikedModel([3, 3.01], 0.25).eigenvalue_band(1, n)
+    assert caught[0].filename == __file__
+
+
 @pytest.mark.parametrize(
     ("call", "named"),
     [
         (lambda: SpikedModel([1, -1], 1), "spikes"),
         (lambda: SpikedModel([np.nan], 1), "spikes"),
         (lambda: SpikedModel("5", 1), "spikes"),
+        (lambda: SpikedModel(range(1, 10**9), 1), "limit .* spikes"),
+        (lambda: SpikedModel(itertools.count(1), 1), "limit .* spikes"),
         (lambda: SpikedModel([1], 0), "gamma_p"),
         (lambda: SpikedModel([1], 1j), "gamma_p"),
         (lambda: SpikedModel([1], 1, -0.1), "gamma_r"),

@@ -4,6 +4,7 @@ The margin that changes sign is a rational function of the free parameter, of sq
 α*. Resultants remove those one by one, and leave a polynomial that the boundary is a root of.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
@@ -20,7 +21,9 @@ from .outcomes import Question
 from .roots import Root, exact, real_roots
 
 _FREE = sympy.Dummy("x", positive=True)
-_MOST_DEGREE = 1500  # Past this, the next resultant would take minutes.
+# The product of the radicals' degrees. Past this, resultants take minutes, and SymPy cannot
+# evaluate a root of the polynomial that they leave.
+_MOST_DEGREE = 32
 
 
 class _NotAlgebraicError(Exception):
@@ -57,8 +60,12 @@ def _polynomial(expression: sympy.Expr) -> flint.fmpz_poly:
             radicals[part] = sympy.Dummy()
         elif part.is_Pow and part.exp.is_Rational and part.exp.q == 2:
             radicals[sympy.Pow(part.base, sympy.S.Half, evaluate=False)] = sympy.Dummy()
-    ring = flint.fmpz_mpoly_ctx.get(("v", len(radicals) + 1))
-    variables = dict(zip((_FREE, *radicals.values()), ring.gens(), strict=True))
+    if math.prod(len(r.args) if r.is_Function else 2 for r in radicals) > _MOST_DEGREE:
+        raise _NotAlgebraicError
+    # Outer radicals lead the order of the terms, so that a remainder lowers their powers.
+    radicals = dict(reversed(radicals.items()))
+    ring = flint.fmpq_mpoly_ctx.get(("v", len(radicals) + 1))
+    variables = dict(zip((*radicals.values(), _FREE), ring.gens(), strict=True))
     one = ring.constant(1)
 
     def quotient(part: sympy.Expr) -> tuple[Value, Value]:
@@ -84,15 +91,19 @@ def _polynomial(expression: sympy.Expr) -> flint.fmpz_poly:
         return top, bottom
 
     polynomial = quotient(expression)[0]
-    for index, (radical, symbol) in reversed(list(enumerate(radicals.items(), start=1))):
+    equations = [
+        quotient(radical.slope(symbol) if radical.is_Function else symbol**2 - radical.base)[0]
+        for radical, symbol in radicals.items()
+    ]
+    for index, equation in enumerate(equations):
+        for later in equations[index:]:
+            if later.degrees()[-1] == 0:
+                polynomial %= later
         if polynomial.degrees()[index] > 0:
-            zero = radical.slope(symbol) if radical.is_Function else symbol**2 - radical.base
-            equation = quotient(zero)[0]
-            if polynomial.total_degree() * equation.total_degree() > _MOST_DEGREE:
-                raise _NotAlgebraicError
             polynomial = polynomial.resultant(equation, index)
-    terms = {powers[0]: coefficient for powers, coefficient in polynomial.terms()}
-    return flint.fmpz_poly([terms.get(power, 0) for power in range(max(terms, default=0) + 1)])
+    terms = {powers[-1]: coefficient for powers, coefficient in polynomial.terms()}
+    powers = range(max(terms, default=0) + 1)
+    return flint.fmpq_poly([terms.get(power, 0) for power in powers]).numer()
 
 
 def _changing(at: Callable[[Value], Question], lower: Fraction, upper: Fraction) -> list[int]:

@@ -1,28 +1,28 @@
 """How a spike's eigenvalue varies at a finite sample size, whether it is simple or repeated."""
 
-import warnings
+from collections.abc import Callable
 
 import numpy as np
+import sympy
 
 from . import cluster, kinds, tracy_widom
 from .kinds import Kind, Value
 from .point import Point
 
 
-def _spike(at: Point, j: Value) -> Value:
-    if (j > at.spikes.count) in (True, kinds.TRUE):
+def _of_spike(at: Point, j: Value, function: Callable[[Value], Value]) -> Value:
+    """A function of a spike's index. For a symbolic index it is undefined past d."""
+    if sympy.S(j > at.spikes.count) is sympy.true:
         raise ValueError(f"j must be at most d = {at.spikes.count}; see edge_scale for noise")
-    return at.spikes.by_rank(j, 1, at.spikes.__getitem__, lambda _: kinds.UNDEFINED)
+    return at.spikes.by_rank(j, 1, function, lambda _: sympy.nan)
 
 
-def place(at: Point, j: Value) -> tuple[Value, Value]:
-    """The number of spikes that equal the j-th, and its rank among them."""
-    _spike(at, j)
-    return at.spikes.place(j)
+def multiplicity(at: Point, j: Value) -> Value:
+    return _of_spike(at, j, lambda i: at.spikes.place(i)[0])
 
 
 def _simple_variance(at: Point, j: Value, n: Value) -> Value:
-    spike = _spike(at, j)
+    spike = at.spikes[j]
     if False in np.ravel(at.visible(spike)).tolist():
         threshold = kinds.compute(np.asarray, at.threshold())
         raise ValueError(f"spike {j} is not above the threshold {threshold}")
@@ -30,7 +30,9 @@ def _simple_variance(at: Point, j: Value, n: Value) -> Value:
 
 
 def _moment(name: str, at: Point, j: Value) -> Value:
-    values = kinds.each(lambda m, rank: getattr(cluster.fluctuation(m, rank), name), *place(at, j))
+    values = kinds.each(
+        lambda m, rank: getattr(cluster.fluctuation(m, rank), name), *at.spikes.place(j)
+    )
     return kinds.convert(values, kinds.kind_of(at.gamma_p))
 
 
@@ -38,14 +40,14 @@ def variance(at: Point, j: Value, n: Value) -> Value:
     def one(i: Value) -> Value:
         return _simple_variance(at, i, n) * _moment("variance", at, i)
 
-    return at.spikes.by_rank(j, 1, one, lambda i: _spike(at, i) * kinds.UNDEFINED)
+    return _of_spike(at, j, one)
 
 
 def shift(at: Point, j: Value, n: Value) -> Value:
     def one(i: Value) -> Value:
         return _simple_variance(at, i, n) ** kinds.half(at.gamma_p) * _moment("mean", at, i)
 
-    return at.spikes.by_rank(j, 1, one, lambda i: _spike(at, i) * kinds.UNDEFINED)
+    return _of_spike(at, j, one)
 
 
 def band(at: Point, j: int, n: Value, level: float) -> list[np.ndarray]:
@@ -56,13 +58,13 @@ def band(at: Point, j: int, n: Value, level: float) -> list[np.ndarray]:
     d, centre = at.spikes.count, floats(at.component("eigenvalue", j))
     if j == d + 1:
         return [centre + floats(at.edge_scale(n)) * point for point in tracy_widom.ppf(ends)]
-    spread = np.sqrt(floats(_simple_variance(at, j, n)))
-    others = (floats(at.component("eigenvalue", i)) for i in (j - 1, j + 1) if 1 <= i <= d)
-    if any(np.any((other != centre) & (abs(other - centre) < spread)) for other in others):
-        warnings.warn(
-            f"at this n, spike {j} is within one standard deviation of another, so its band is "
-            "off; that of equal spikes is nearer the truth",
-            stacklevel=6,
-        )
+    spread = np.sqrt(floats(_of_spike(at, j, lambda i: _simple_variance(at, i, n))))
     quantile = np.vectorize(cluster.quantile)
-    return [centre + spread * quantile(*place(at, j), end) for end in ends]
+    return [centre + spread * quantile(*at.spikes.place(j), end) for end in ends]
+
+
+def is_crowded(at: Point, j: int, n: Value) -> Value:
+    """Whether another spike, not equal to the j-th, is within a standard deviation of it."""
+    others = [i for i in (j - 1, j + 1) if 1 <= i <= at.spikes.count and j <= at.spikes.count]
+    gaps = (abs(at.component("eigenvalue", i) - at.component("eigenvalue", j)) for i in others)
+    return any(np.any((gap > 0) & (gap**2 < _simple_variance(at, j, n))) for gap in gaps)

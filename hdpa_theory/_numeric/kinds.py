@@ -15,7 +15,6 @@ from .._symbolic import precision
 
 Value = Any  # A Python, mpmath or SymPy number, a SymPy expression, or an array of those.
 _MOST_SPREAD = 4096  # In bits; past the range of floats.
-TRUE, UNDEFINED = sympy.true, sympy.nan
 
 
 class TooLargeError(ValueError):
@@ -254,6 +253,12 @@ def comparable(number: Value) -> Value:
 
 def half(like: Value) -> Value:
     return convert(Fraction(1, 2), kind_of(like))
+
+
+def positive_part(value: Value) -> Value:
+    if kind_of(value) is Kind.SYMPY:
+        return sympy.Max(0, value, evaluate=False)
+    return np.maximum(value, 0 * value)
 
 
 def choose(condition: Value, chosen: Value, otherwise: Value) -> Value:

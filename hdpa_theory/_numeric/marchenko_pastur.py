@@ -165,7 +165,8 @@ class MarchenkoPastur:
         return noise_spectrum.is_white(self.spectrum)
 
     def _compute(self, function: Callable, *kind_setters: Value) -> Value:
-        return kinds.compute(lambda *values: function(*values[:4]), *self._values, *kind_setters)
+        compute = kinds.compute if self._is_white else kinds.compute_at_any_size
+        return compute(lambda *values: function(*values[:4]), *self._values, *kind_setters)
 
     def _formula(self, expression: sympy.Expr, *kind_setters: Value) -> Value:
         return self._compute(
@@ -175,8 +176,10 @@ class MarchenkoPastur:
 
     def _at(self, quantity: str, name: str, point: Value, **options: bool) -> Value:
         kinds.broadcastable(**{name: point}, ratio=self.ratio, scale=self.scale)
-        source = white_law if self._is_white else spectrum_law
-        return kinds.compute(partial(source.at, quantity, **options), point, *self._values)
+        values = (point, *self._values)
+        if self._is_white:
+            return kinds.compute(partial(white_law.at, quantity, **options), *values)
+        return kinds.compute_at_any_size(partial(spectrum_law.at, quantity, **options), *values)
 
     def _repr_latex_(self) -> str:
         if np.ndim(self.ratio) or np.ndim(self.scale):

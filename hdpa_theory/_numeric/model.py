@@ -1,5 +1,6 @@
 """The spiked covariance model and its limits."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from fractions import Fraction
@@ -209,7 +210,7 @@ class SpikedModel(ShownAsGrid):
 
     def multiplicity(self, j: Value) -> Value:
         """How many spikes equal the j-th. Different symbols count as different spikes."""
-        counts = self._by_index("j", j, 1, lambda at, j: fluctuations.place(at, j)[0])
+        counts = self._by_index("j", j, 1, fluctuations.multiplicity)
         return counts.astype(np.int64) if np.ndim(counts) else counts
 
     def spike_variance(self, j: Value, n: Value) -> Value:
@@ -239,6 +240,12 @@ class SpikedModel(ShownAsGrid):
             raise TypeError("eigenvalue_band needs numbers, not symbols; try spike_variance")
         j, n = int(kinds.whole("j", j, 1)), kinds.positive("n", n)
         ends = self._compute(lambda at, n: np.array(fluctuations.band(at, j, n, level)), n)
+        if self._compute(lambda at, n: fluctuations.is_crowded(at, j, n), n):
+            warnings.warn(
+                f"at this n, spike {j} is within one standard deviation of another, so its band "
+                "is off; that of equal spikes is nearer the truth",
+                stacklevel=2,
+            )
         lower, upper = (kinds.compute(np.asarray, end) for end in ends.astype(float))
         return lower, upper
 
@@ -294,7 +301,8 @@ class SpikedModel(ShownAsGrid):
         -------
         list of Region
             They cover the range in order. A boundary is bracketed to 13 digits in floats, and to
-            the working precision in mpmath. For SymPy rationals it is exact where it is algebraic.
+            the working precision in mpmath. For SymPy rationals it is an exact algebraic number,
+            or a Float where it is transcendental or of a degree that SymPy cannot handle.
 
         Examples
         --------

@@ -14,6 +14,7 @@ from .noise_spectrum import normalised
 
 _FLOAT_BITS = 36  # Better than 1e-10.
 _DOUBLINGS = 6
+_LEAST_RATE = 1e-24
 
 # It gives values, and how many times their relative error may exceed the precision.
 Attempt = Callable[["NoiseLaw", np.ndarray], tuple[np.ndarray, np.ndarray]]
@@ -36,6 +37,8 @@ class NoiseLaw:
         self.mass = min(1 - self.silent, 1 / self.ratio)
         self.levels = Levels(levels[levels > 0] / levels[-1], weights[levels > 0] * self.ratio)
         self.contour = Contour(self.levels)
+        if kind is Kind.FLOAT and self.levels.rates.min() < _LEAST_RATE:
+            raise FloatingPointError("an interval is too narrow for floats")
 
     @cached_property
     def turns(self) -> np.ndarray:
@@ -155,7 +158,9 @@ class NoiseLaw:
                 value = value - law.silent / z
             nearest = abs(alpha[:, None] - law.levels.levels).min(axis=1)
             loss = law._drift(alpha) / nearest * (1 + _quotient(1 / nearest, value))
-            return value / law.unit, loss + _quotient(law._size(alpha), z) * int(law.rate >= 1)
+            if law.rate >= 1:
+                loss = loss + _quotient(law._size(alpha), z)
+            return value / law.unit, loss
 
         x, y = parts(z)
         on_support = (y == 0) & (self.inside(x) | ((x == 0) & (self.mass < 1 or self.rate == 1)))

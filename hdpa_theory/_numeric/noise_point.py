@@ -155,6 +155,11 @@ class NoisePoint(Point):
     def feasibility_limit(self, spike: Value) -> Value:
         return self.original._if_visible(noise.room_for_augmentation(), spike)
 
+    def largest_gamma_p(self, spike: Value) -> Value:
+        if (alpha := self._alpha(spike)) <= self.levels.max():
+            return 0
+        return 1 / Levels(self.levels, self.weights)(noise.flattening(), across=alpha, height=0)
+
     def spike_variance(self, spike: Value, n: Value) -> Value:
         variance = self._noise(noise.general_spike_variance(), alpha=self._alpha(spike), n=n)
         return self.noise_variance**2 * variance
@@ -190,7 +195,14 @@ class NoisePoint(Point):
     def with_estimated_noise(self) -> Self:
         if self.levels.shape[-1] == 1:
             return self.with_variance(self.mean_variance)
-        return self.with_variance(self.noise_limit(kinds.half(self.gamma_p)))
+        median = kinds.half(self.gamma_p)
+        if self._symbolic or self.levels.ndim > 1:
+            return self.with_variance(self.noise_limit(median))
+        # Each median is a search, and only γ_p changes it.
+        rates, position = np.unique(self.gamma_p, return_inverse=True)
+        unit = replace(self, gamma_p=rates, gamma_r=0 * rates, noise_variance=1 + 0 * rates)
+        level = unit.noise_limit(median)[position.reshape(np.shape(self.gamma_p))]
+        return self.with_variance(level * self.noise_variance)
 
     def with_variance(self, estimate: Value) -> Self:
         if np.any(estimate == 0):

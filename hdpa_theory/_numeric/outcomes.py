@@ -58,8 +58,8 @@ class Question:
     def margins(self, kind: Kind) -> Margins:
         return LIMITS[self.method].margins(self.point(kind))
 
-    def outcome(self, *, careful: bool = True) -> Value:
-        names = OUTCOMES[codes(self.deciding(careful=careful))]
+    def outcome(self) -> Value:
+        names = OUTCOMES[codes(self.deciding())]
         return names if np.ndim(names) else str(names)
 
     def deciding(self, *, careful: bool = True) -> np.ndarray:

@@ -57,6 +57,10 @@ class Point:
     def feasibility_limit(self, spike: Value) -> Value:
         return self(spectrum.feasibility_limit, spike=spike)
 
+    def largest_gamma_p(self, spike: Value) -> Value:
+        """The γ_p at which the data alone lose a spike; 0 if they never show it."""
+        return self(spectrum.feasibility_limit, spike=spike, gamma_p=0)
+
     def bulk_eigenvalue(self, q: Value) -> Value:
         return self(spectrum.bulk_eigenvalue, q=q)
 

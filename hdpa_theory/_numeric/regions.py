@@ -1,6 +1,7 @@
 """The ranges of a parameter on which a rule has each outcome."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
@@ -15,12 +16,14 @@ from .._symbolic import precision
 from . import algebraic, kinds
 from .kinds import Kind, Value
 from .outcomes import OUTCOMES, Question, codes
+from .point import Point
 
 AXES = ("gamma_r", "gamma_p", "spike")
 SPREAD = "noise spread"
 _GRID = 400
 _PER_DECADE = 30
 _PARTS = 16
+_FEW_LEVELS = 16
 _WIDTH = 2.0**-44  # Of a bracket in floats, relative to its ends.
 _SYMPY_BITS = 128
 
@@ -63,16 +66,30 @@ class _Line:
             return [noise * math.sqrt(gamma_p), noise, *spikes[:-1]]
         return [1.0] if self.along == SPREAD else [1.0, gamma_p, gamma_r or 1.0]
 
+    def losses(self) -> list[float]:
+        """Where the data lose a spike. A margin may touch 0 there, too flat for a quick search."""
+        with suppress(ArithmeticError, kinds.TooLargeError), np.errstate(all="raise"):
+            data = _data(self.question)
+            if self.along == "spike":
+                return [float(data.threshold())]
+            if self.along == "gamma_p" and self.question.spikes:
+                return [float(data.largest_gamma_p(data.spikes[j])) for j in (1, data.spikes.count)]
+        return []
+
     def grid(self, lower: float, upper: float) -> np.ndarray:
         """Evenly spaced points, and geometric ones that thin out toward 0."""
         marks = self.landmarks()
         near = max(lower, min(upper, *marks) * 1e-6, 1e-300)
         decades = math.log10(upper) - math.log10(near)
+        # The tail needs mpmath, which is dear for many levels.
+        spectrum = self.question.spectrum
+        tail = self.along != SPREAD and (spectrum is None or spectrum[0].size <= _FEW_LEVELS)
         points: list[Value] = [
             np.linspace(lower, upper, _GRID),
             np.geomspace(near, upper, min(int(_PER_DECADE * decades), 5 * _GRID) + 2),
-            near * np.logspace(-24, -2, 12 * (self.along != SPREAD)),
+            near * np.logspace(-24, -2, 12 * tail),
             np.outer(marks, [1 - 1e-6, 1 + 1e-6]).ravel(),
+            np.outer(self.losses(), [1 - _WIDTH / 3, 1 + _WIDTH / 3]).ravel(),
             # The ends themselves may be no model, or a boundary.
             [lower * (1 + 16 * _WIDTH), upper * (1 - 16 * _WIDTH), (lower + upper) / 2],
         ]
@@ -124,6 +141,10 @@ class _Line:
         return sympy.Float(sympy.Rational(left), 30) if exact is None else exact
 
 
+def _data(question: Question) -> Point:
+    return replace(question, known_noise=True, gamma_r=0).point(Kind.FLOAT)
+
+
 def _unsettled(x: np.ndarray, margins: np.ndarray) -> np.ndarray:
     """The cells in which the outcome changes, or a margin turns so near 0 that it may cross."""
     rise = np.diff(np.clip(margins, -1e3, 1e3), axis=1)
@@ -146,16 +167,13 @@ def _usual_range(question: Question, along: str) -> tuple[float, float]:
     if not question.spikes:
         raise ValueError("a model without spikes needs between=(lower, upper)")
     weakest = float(question.spikes[-1])
-    data = replace(question, known_noise=True, gamma_r=0).point(Kind.FLOAT)
+    data = _data(question)
     if along == "spike":
         stronger = [float(spike) for spike in question.spikes if spike > question.spikes[-1]]
         noise = float(data.limit("eigenvalue"))
         return 0, min(stronger, default=max(2 * weakest, 2 * noise))
     if along == "gamma_p":
-        # For a spike outside the noise, ψ' falls linearly with γ_p.
-        slight = replace(data, gamma_p=data.gamma_p * 1e-3)
-        room = float(slight.feasibility_limit(weakest) / (weakest / data.noise_variance) ** 2)
-        return 0, float(slight.gamma_p) / (1 - room) if 0 < room < 1 else 2 * float(data.gamma_p)
+        return 0, float(data.largest_gamma_p(weakest)) or 2 * float(data.gamma_p)
     if (limit := float(data.feasibility_limit(weakest))) <= 0:
         raise ValueError(
             f"the weakest spike, {weakest:.6g}, is not above the threshold "

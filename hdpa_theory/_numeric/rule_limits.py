@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from .._symbolic import cited, law, pa
 from .bridge import evaluate
-from .kinds import Value, choose
+from .kinds import Value, choose, positive_part
 from .point import Point
 
 
@@ -48,7 +48,7 @@ def _pa(at: Point) -> Margins:
 
 def _pa_ictest(at: Point) -> Margins:
     excesses = (tau - at.used_variance for tau in at.original.series("eigenvalue"))
-    return _least_phi(at, [choose(excess > 0, excess, 0 * excess) for excess in excesses])
+    return _least_phi(at, [positive_part(excess) for excess in excesses])
 
 
 def _hdpa(at: Point) -> Margins:

@@ -63,7 +63,7 @@ def ends(*values: Value) -> np.ndarray:
     ratio, _, levels, weights = values
     if kinds.has_symbols(ratio, levels, weights):
         raise TypeError("the number of intervals depends on the symbols' values; try edges")
-    count = NoiseLaw((ratio, 1, levels, weights), Kind.FLOAT).ends.size
+    count = kinds.with_spare_digits(ends, ratio, 1, levels, weights).size
     return np.array([end(index, *values) for index in range(count)])
 
 
@@ -71,14 +71,10 @@ def moment(
     order: int, ratio: Value, scale: Value, levels: np.ndarray, weights: np.ndarray
 ) -> Value:
     weights = normalised(weights)
-    with np.errstate(over="ignore", invalid="ignore"):
-        sums = [ratio * (weights * levels**power).sum() for power in range(1, order + 1)]
-        if kinds.kind_of(ratio) is Kind.SYMPY:
-            return scale**order * kinds.each(sympy.expand, noise.moment(order, sums) / ratio)
-        value = scale**order * noise.moment(order, sums) / ratio
-    if kinds.kind_of(ratio) is Kind.FLOAT and not np.isfinite(value).all():
-        raise kinds.TooLargeError
-    return value
+    sums = [ratio * (weights * levels**power).sum() for power in range(1, order + 1)]
+    value = noise.moment(order, sums) / ratio
+    exact = kinds.kind_of(ratio) is Kind.SYMPY
+    return scale**order * (kinds.each(sympy.expand, value) if exact else value)
 
 
 def variance(ratio: Value, scale: Value, levels: np.ndarray, weights: np.ndarray) -> Value:

@@ -1,69 +1,180 @@
-"""A Piecewise whose limits are right.
+"""Limits of formulas that have cases.
 
-SymPy's own takes the branch that holds at the limit point, not on the way to it, and passes over
-a condition that it cannot decide.
+SymPy's Piecewise takes the branch that holds at the limit point, not on the way to it. At infinity
+it fails, and where other parameters decide the branch it silently takes the last one. `limit`
+here is always right. With the Piecewise here, ``sympy.limit`` is right or says that it cannot be.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 import sympy
-from sympy.core.function import PoleError
 from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean
+
+from .functions import CriticalAlpha
+
+Cases = Iterator[tuple[sympy.Expr, Boolean]]
+_MOST_FOLDED = 2
+
+
+def _for_small(case: Boolean, x: sympy.Symbol, side: int) -> Boolean:
+    """A condition as it is for every x close enough to 0."""
+    small = sympy.Dummy(positive=True)
+
+    def settled(relation: Relational) -> Boolean:
+        difference = (relation.lhs - relation.rhs).xreplace({x: side * small})
+        return relation.func(difference.leadterm(small, cdir=1)[0], 0)
+
+    return case.replace(lambda part: isinstance(part, Relational) and part.has(x), settled)
+
+
+def _cases(expression: sympy.Expr, x: sympy.Symbol, side: int = 1, known: Any = ()) -> Cases:
+    """The formulas that an expression follows near x = 0; the first case that holds applies."""
+    parts = sympy.postorder_traversal(expression)
+    forks = (p for p in parts if isinstance(p, sympy.Piecewise | sympy.Max | sympy.Min))
+    fork = next((p for p in forks if p.is_Piecewise or p.has(x)), None)
+    if fork is None:
+        yield expression, sympy.true
+        return
+    if fork.is_Piecewise:
+        (first, case), *rest = with_default(fork).args
+        second = sympy.Piecewise(*rest) if rest else sympy.nan
+    else:
+        # Drop the loser of the first two.
+        one, other, *rest = fork.args
+        first, second = (fork.func(kept, *rest, evaluate=False) for kept in (one, other))
+        case = one > other if isinstance(fork, sympy.Max) else one < other
+    case = _for_small(case, x, side).xreplace(dict(known))
+    for value, holds in ((first, sympy.true), (second, sympy.false)):
+        if case is not ~holds:
+            chosen = expression.xreplace({fork: value})
+            for formula, further in _cases(
+                chosen, x, side, (*known, (case, holds)) if case is not holds else known
+            ):
+                yield formula, further & case if holds else further
+
+
+def limit(expression: Any, symbol: sympy.Symbol, point: Any) -> sympy.Expr:
+    """The limit of a model's formula as a parameter falls to a point, or rises to infinity.
+
+    Unlike ``sympy.limit``, it gives a `Piecewise` where the other parameters decide which spikes
+    are visible on the way.
+
+    Examples
+    --------
+    >>> import sympy
+    >>> from hdpa_theory import SpikedModel, limit
+    >>> l, r = sympy.symbols("l r", positive=True)
+    >>> model = SpikedModel([l], 1, r)
+    >>> limit(model.overlap(1), l, sympy.oo)
+    1
+    >>> limit(model.eigenvalue(1) - l, r, 0)
+    Piecewise((2 + 1/l, l > 1), (4 - l, True))
+    """
+    small, point = sympy.Dummy(positive=True), sympy.sympify(point, strict=True)
+    near = sympy.sign(point) / small if point.is_infinite else point + small
+    moved = sympy.sympify(expression, strict=True).xreplace({symbol: near})
+    if any(part.has(small) for part in moved.atoms(CriticalAlpha)):
+        raise NotImplementedError(f"the noise's threshold has no closed form in {symbol}")
+    limits = ((sympy.limit(value, small, 0), case) for value, case in _cases(moved, small))
+    return own_cases(sympy.Piecewise(*limits))
 
 
 # It keeps SymPy's name, which the printers look for.
 class Piecewise(sympy.Piecewise):
+    def _near_zero(self, x: sympy.Symbol, direction: Any = 1) -> sympy.Expr:
+        return own_cases(sympy.Piecewise(*_cases(self, x, -1 if direction == -1 else 1)))
+
+    def _one_branch(self, x: sympy.Symbol, direction: Any = 1) -> sympy.Expr:
+        if (near := self._near_zero(x, direction)).is_Piecewise:
+            raise NotImplementedError(
+                f"this depends on whether {near.args[0].cond}; use hdpa_theory.limit"
+            )
+        return near
+
+    def _eval_subs(self, old: sympy.Basic, new: sympy.Basic) -> sympy.Expr:
+        result = super()._eval_subs(old, new)
+        # This is how SymPy's limit moves infinity to zero.
+        to_zero = new.is_Pow and new.exp == -1 and new.base.is_Dummy and new.base.name == "z"
+        return result._near_zero(new.base) if to_zero and isinstance(result, Piecewise) else result
+
     def _eval_is_meromorphic(self, x: sympy.Symbol, a: sympy.Expr) -> None:
         return None
 
     def _eval_as_leading_term(self, x: sympy.Symbol, logx: Any, cdir: Any) -> sympy.Expr:
-        near = self._near_zero(x, cdir)
-        if not isinstance(near, sympy.Piecewise):
+        if not (near := self._near_zero(x, cdir)).is_Piecewise:
             return near.as_leading_term(x, logx=logx, cdir=cdir)
-        # The other parameters choose the branch. Those of a higher order count as zero.
+        # The other parameters choose the branch. Those of a higher order count as zero, unless
+        # that would multiply an infinite limit.
         terms = [
             (0, sympy.oo) if value.is_zero else value.leadterm(x, logx=logx, cdir=cdir)
             for value, _ in near.args
         ]
         least = min(order for _, order in terms)
+        if least < 0 and any(order != least for _, order in terms):
+            return self._one_branch(x, cdir)
         sizes = (size if order == least else 0 for size, order in terms)
         return x**least * Piecewise(*zip(sizes, (case for _, case in near.args), strict=True))
 
     def _eval_nseries(self, x: sympy.Symbol, n: int, logx: Any, cdir: Any = 0) -> sympy.Expr:
-        near = self._near_zero(x, cdir)
-        if isinstance(near, sympy.Piecewise):
-            raise PoleError(f"the series depends on whether {near.args[0].cond}")
-        return near._eval_nseries(x, n, logx, cdir)
+        return self._one_branch(x, cdir)._eval_nseries(x, n, logx, cdir)
 
     def _eval_rewrite_as_tractable(self, *_: Any, limitvar: Any = None, **hints: Any) -> Any:
         if limitvar is None:
             return None
         small = sympy.Dummy(positive=True)
-        near = Piecewise(*self.xreplace({limitvar: 1 / small}).args)._near_zero(small, 1)
+        near = Piecewise(*self.xreplace({limitvar: 1 / small}).args)._one_branch(small)
         return near.xreplace({small: 1 / limitvar})
 
-    def _near_zero(self, x: sympy.Symbol, direction: Any) -> sympy.Expr:
-        """The branches with their conditions as they are for every small enough x."""
-        small = sympy.Dummy(positive=True)
+    def _sympystr(self, printer: Any) -> str:
+        return str(printer._print(with_default(self)))
 
-        def settled(relation: Relational) -> sympy.Basic:
-            difference = relation.lhs - relation.rhs
-            difference = difference.xreplace({x: -small if direction == -1 else small})
-            if difference.has(sympy.Max, sympy.Min):
-                difference = own_cases(difference.rewrite(sympy.Piecewise))
-            return relation.func(difference.leadterm(small, cdir=1)[0], 0)
+    _latex = _sympystr
 
-        def moving(part: sympy.Basic) -> bool:
-            return isinstance(part, Relational) and part.has(x)
 
-        return Piecewise(*((value, case.replace(moving, settled)) for value, case in self.args))
+def _opposite(case: Boolean) -> Boolean:
+    """The negation of inequalities, in a form that SymPy does not shorten to `True`."""
+    if isinstance(case, sympy.And):
+        return sympy.Or(*map(_opposite, case.args))
+    if not hasattr(case, "gts"):
+        return sympy.true
+    excess = (case.gts - case.lts) * (2 if 0 in case.args else 1)
+    return excess < 0 if case.rel_op.endswith("=") else excess <= 0
+
+
+def with_default(cases: sympy.Piecewise) -> sympy.Piecewise:
+    """SymPy's Piecewise, without what ours spells out."""
+    if not isinstance(cases, Piecewise):
+        return cases
+    pairs, implied = [], set()
+    for value, case in cases.args[:-1]:
+        own = sympy.And(*(part for part in sympy.And.make_args(case) if part not in implied))
+        pairs.append((value, own))
+        implied.add(_opposite(own))
+    return sympy.Piecewise(*pairs, (cases.args[-1].expr, True), evaluate=False)
 
 
 def own_cases(expression: Any) -> Any:
-    """The expression with this module's Piecewise for SymPy's."""
-    if not isinstance(expression, sympy.Basic):
+    """The expression with this module's Piecewise for SymPy's.
+
+    In a sum, SymPy's limit makes its own Piecewise again. If each condition spells out that the
+    earlier ones fail, that one gives up where it cannot decide.
+    """
+
+    def own(cases: sympy.Piecewise) -> sympy.Piecewise:
+        if cases.args[-1].cond is not sympy.true:
+            return cases
+        opposites = [_opposite(case) for _, case in cases.args]
+        pairs = ((v, sympy.And(case, *opposites[:i])) for i, (v, case) in enumerate(cases.args))
+        return Piecewise(*pairs, evaluate=False)
+
+    if not isinstance(expression, sympy.Expr):
         return expression
-    return expression.replace(
-        lambda part: type(part) is sympy.Piecewise,
-        lambda part: Piecewise(*part.args, evaluate=False),
-    )
+    if not expression.is_Piecewise and 0 < len(_conditions(expression)) <= _MOST_FOLDED:
+        expression = sympy.piecewise_fold(expression)
+    return expression.replace(lambda part: type(part) is sympy.Piecewise, own)
+
+
+def _conditions(expression: sympy.Expr) -> set[Boolean]:
+    return {case for part in expression.atoms(sympy.Piecewise) for _, case in part.args[:-1]}
