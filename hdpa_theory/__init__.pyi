@@ -19,6 +19,7 @@ from ._plots.convergence import plot_rates as plot_rates
 from ._plots.planning import plot_plan as plot_plan
 from ._plots.regions import plot_boundary as plot_boundary
 from ._plots.regions import plot_phase_diagram as plot_phase_diagram
+from ._plots.regions import plot_weakest_spikes as plot_weakest_spikes
 from ._plots.spectra import plot_estimate as plot_estimate
 from ._plots.spectra import plot_h as plot_h
 from ._plots.spectra import plot_spectrum as plot_spectrum
@@ -42,4 +43,5 @@ from ._simulation.study_results import paper_summary as paper_summary
 from ._simulation.validation import Validation as Validation
 from ._simulation.validation import validate as validate
 from ._simulation.validation import validate_replicates as validate_replicates
+from ._symbolic.cases import limit as limit
 from ._version import __version__ as __version__

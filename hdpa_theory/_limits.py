@@ -5,7 +5,7 @@ LIMITS = {
     "repeats": 100_000,
     "replicates": 10_000_000,
     "cells": 1_000_000,
-    "spikes": 10_000,
+    "spikes": 2_000,
 }
 _ALWAYS_FITS = 1 << 24
 

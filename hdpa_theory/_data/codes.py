@@ -1,5 +1,7 @@
 """Numbers such as −99 that stand for a missing answer."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from .scan import Scan
@@ -13,9 +15,9 @@ _MOST_COLUMNS = 64
 def _rating_scale(cells: np.ndarray) -> tuple[float, float] | None:
     """The ends of the short run of whole numbers that holds most of these cells, if one does."""
     known = cells[np.isfinite(cells)]
-    values, counts = np.unique(known[known == np.rint(known)], return_counts=True)
-    if 2 * counts.sum() <= known.size:
+    if 2 * len(whole := known[known == np.rint(known)]) <= known.size:
         return None
+    values, counts = np.unique(whole, return_counts=True)
     run = np.r_[0, np.cumsum(np.diff(values) > 2)]
     totals = np.bincount(run, counts)
     scale = values[run == np.argmax(totals)]
@@ -42,19 +44,23 @@ def _far_values(column: np.ndarray, longest: float) -> np.ndarray:
     return outside if far.all() and len(np.unique(outside)) <= 3 else values[:0]
 
 
-def suspected(source: Source, summary: Scan, cells: np.ndarray) -> list[str]:
+def suspected(
+    source: Source, summary: Scan, cells: np.ndarray, observed: Callable[[int], np.ndarray]
+) -> list[str]:
     """A warning that names each recurring value far outside the rest of its columns."""
     with np.errstate(invalid="ignore", over="ignore"):
         ends = summary.first + np.array([summary.below, summary.above])
-    # A column that begins with a gap has no known ends.
-    suspect = np.isnan(summary.first) | np.isin(ends.clip(-1e12, 1e12).round(6), _NINES).any(axis=0)
+    suspect = (np.abs(ends) >= _NINES[0] - 1e-6).any(axis=0)
+    if suspect.any():
+        suspect = np.isin(ends.clip(-1e12, 1e12).round(6), _NINES).any(axis=0)
     longest = np.inf
     if scale := _rating_scale(cells):
         longest = scale[1] - scale[0]
         width = max(longest, 3)
         suspect |= (ends[0] <= scale[0] - width) | (ends[1] >= scale[1] + width)
-    columns = summary.columns[suspect][:_MOST_COLUMNS]
-    found = [_far_values(source.dense(summary.rows, c[None])[:, 0], longest) for c in columns]
+    if not (columns := summary.columns[suspect][:_MOST_COLUMNS]).size:
+        return []
+    found = [_far_values(observed(c), longest) for c in columns]
     values, counts = np.unique(np.concatenate([[], *found]), return_counts=True)
     # Counts throw up large values of all sizes, in a few of the columns that have any.
     chance = np.isfinite(longest) and 2 * sum(far.size > 0 for far in found) < len(found)

@@ -1,18 +1,19 @@
-"""What becomes of missing and infinite cells: an error, fewer rows, or a filled matrix."""
+"""What becomes of missing and infinite cells: an error, fewer rows, or their columns' means."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._limits import require_memory
 from . import redundancy
-from .missing import Filling, fill
+from .linear_algebra import product
 from .scan import Scan, scan
 from .sources import Source
 
-_TRUSTED_SHARE = 0.3
+_TRUSTED_SHARE = 1 / 3
 _ROWS_TO_FIND_TOTALS = 50
-_COPIES = 9
+_COPIES = 9  # With those of predicting the cells.
+OVERFLOW = "the data's range overflows a float; divide them by a constant"
 
 
 def _refuse(source: Source, row: int, column: int, value: float) -> None:
@@ -37,49 +38,82 @@ def complete_rows(source: Source, summary: Scan, drop: bool) -> np.ndarray:
             row, column = np.argwhere(~finite)[0]
             _refuse(source, place.start + row, columns[column], piece[row, column])
     if complete.all():
-        raise ValueError("the data's range overflows a float; divide them by a constant")
+        raise ValueError(OVERFLOW)
     return rows[complete]
 
 
-def _subset(source: Source, cells: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> Source:
-    """The cells that are left, under the names that they had."""
-    return replace(source, array=cells, places=(rows, columns))
+@dataclass(frozen=True)
+class Completed:
+    """A dense copy with a number in every cell, and the places that had none."""
+
+    source: Source
+    gaps: tuple[np.ndarray, np.ndarray]
+
+    @property
+    def share(self) -> float:
+        return len(self.gaps[0]) / self.source.array.size
+
+    @property
+    def weights(self) -> np.ndarray:
+        """A column's noise is in its observed cells, so these keep equal noise equal."""
+        n, p = self.source.array.shape
+        return np.sqrt((1 - self.share) * n / (n - np.bincount(self.gaps[1], minlength=p)))
+
+    def observed(self, column: int) -> np.ndarray:
+        return np.delete(self.source.array[:, column], self.gaps[0][self.gaps[1] == column])
+
+    def notes(self, predicted: int) -> list[str]:
+        count, how = len(self.gaps[0]), "their columns' means"
+        if predicted:
+            how = f"predictions from the {predicted} strongest component{'s' * (predicted > 1)}"
+        note = (
+            f"{count:,} cell{'s are' if count > 1 else ' is'} missing ({100 * self.share:.2g}%), "
+            f"and filled with {how}. To leave out their rows instead, use drop_missing."
+        )
+        rough = " With so many gaps the answer is rough." * (self.share > _TRUSTED_SHARE)
+        return [note + rough] * (count > 0)
 
 
-def filled(source: Source, summary: Scan, notes: list[str]) -> tuple[Source, Filling]:
-    """A dense copy without empty rows and columns, and with a number in every cell."""
-    require_memory(source.array.shape, _COPIES, "filling the missing cells")
-    cells = source.dense(summary.rows, summary.columns)
-    if (infinite := np.isinf(cells)).any():
-        row, column = np.argwhere(infinite)[0]
-        _refuse(source, row, column, np.inf)
-    gaps = np.isnan(cells)
-    if not gaps.any() or not np.isfinite(summary.above - summary.below).all():
-        raise ValueError("the data's range overflows a float; divide them by a constant")
-    kept = [~gaps.all(axis=1), ~gaps.all(axis=0)]
+def _totals(source: Source, whole: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """Filled cells would not add up, so totals are sought in some complete rows."""
+    if len(whole) < _ROWS_TO_FIND_TOTALS:
+        return columns[:0]
+    found = redundancy.totals(scan(source, whole[: 2 * _ROWS_TO_FIND_TOTALS], columns).fingerprints)
+    return columns[found if len(found) <= len(columns) - 3 else found[:0]]
+
+
+def with_means(source: Source, notes: list[str]) -> Completed:
+    """Empty rows and columns are left out; the rest keep their names."""
+    (n, p), cells = source.array.shape, source.array
+    require_memory((n, p), _COPIES, "filling the missing cells")
+    if not (isinstance(cells, np.ndarray) and cells.dtype.kind == "f"):
+        cells = source.dense(np.arange(n), np.arange(p))
+    down, across = np.divmod(np.flatnonzero(~np.isfinite(cells)), p)
+    if not down.size:
+        raise ValueError(OVERFLOW)
+    for first in np.flatnonzero(np.isinf(cells[down, across]))[:1]:
+        _refuse(source, down[first], across[first], np.inf)
+    in_rows = np.bincount(down, minlength=n)
+    kept = in_rows < p, np.bincount(across, minlength=p) < n
     for axis in (0, 1):
         if not kept[axis].all():
             notes.append(f"Left out {source.describe(axis, np.flatnonzero(~kept[axis]))}: empty.")
+    whole = np.flatnonzero(kept[0] & (in_rows == p - kept[1].sum()))
+    if (totals := _totals(source, whole, np.flatnonzero(kept[1]))).size:
+        notes.append(f"Left out {source.describe(1, totals)}: {redundancy.TOTAL}.")
+        kept[1][totals] = False
     rows, columns = map(np.flatnonzero, kept)
-    whole = np.flatnonzero(~gaps[:, kept[1]].any(axis=1))[: 4 * _ROWS_TO_FIND_TOTALS]
-    if len(whole) >= _ROWS_TO_FIND_TOTALS and len(columns) > 3:  # Filled cells would not add up.
-        found = redundancy.totals(scan(source, whole, columns).fingerprints)
-        if 0 < len(found) <= len(columns) - 3:
-            notes.append(f"Left out {source.describe(1, columns[found])}: {redundancy.TOTAL}.")
-            columns = np.delete(columns, found)
-    if cells.shape != (len(rows), len(columns)):
-        cells = cells.take(rows, axis=0).take(columns, axis=1)
-    count = int(np.isnan(cells).sum())
-    filling = fill(cells) if count and min(cells.shape) > 1 else Filling()
-    if count:
-        how = "their columns' means"
-        if filling.predicted:
-            how = f"predictions from the {filling.predicted} strongest component(s)"
-        share = count / cells.size
-        notes.append(
-            f"{count:,} cell{'s are' if count > 1 else ' is'} missing ({100 * share:.2g}%), and "
-            f"filled with {how}. drop_missing leaves out their rows instead."
-            + " With so many gaps the answer is rough."
-            * (share > 1.05 * _TRUSTED_SHARE)
-        )
-    return _subset(source, cells, rows, columns), filling
+    cells = cells.take(rows, axis=0).astype(float, copy=False)
+    cells = cells if len(columns) == p else cells.take(columns, axis=1)
+    inside = kept[0][down] & kept[1][across]
+    gaps = np.cumsum(kept[0])[down[inside]] - 1, np.cumsum(kept[1])[across[inside]] - 1
+    if cells.size:
+        cells[gaps] = 0
+        counts = len(rows) - np.bincount(gaps[1], minlength=len(columns))
+        means = product(np.full((1, len(rows)), 1 / len(rows)), cells)[0] * (len(rows) / counts)
+        # A constant column must stay exactly constant, so its gaps take an observed value.
+        seen = cells[0].copy()
+        for column in gaps[1][gaps[0] == 0]:
+            seen[column] = cells[np.argmax(np.abs(cells[:, column])), column]
+        cells[gaps] = np.where(np.abs(means - seen) <= 1e-12 * np.abs(seen), seen, means)[gaps[1]]
+    return Completed(replace(source, array=cells, places=(rows, columns)), gaps)

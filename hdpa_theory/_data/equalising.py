@@ -8,6 +8,7 @@ strong components add little to h. Scaling rows and columns leaves the rank of t
 import numpy as np
 from scipy import linalg
 
+from .linear_algebra import median
 from .matrix import Matrix
 
 PRIOR_FREEDOM = 4  # A short row can be quiet by chance, so it gets as many typical cells.
@@ -17,7 +18,7 @@ _LEAST = 1e-12
 def _leverages(matrix: Matrix, long_side: bool) -> tuple[np.ndarray, np.ndarray | None]:
     """Those of the short side, and of the long side if they are wanted."""
     values = matrix.spectrum.eigenvalues
-    ridge = max(np.median(values), _LEAST * values[0]) * (matrix.n - 1)
+    ridge = max(median(values), _LEAST * values[0]) * (matrix.n - 1)
     shifted = np.array(matrix.gram, order="F")
     shifted[np.diag_indices(len(shifted))] += ridge
     factor = linalg.cholesky(shifted, lower=True, overwrite_a=True, check_finite=False)
@@ -42,7 +43,7 @@ def _leverages(matrix: Matrix, long_side: bool) -> tuple[np.ndarray, np.ndarray 
 
 
 def _weights(levels: np.ndarray) -> np.ndarray:
-    return np.sqrt(np.median(levels) / levels)
+    return np.sqrt(median(levels) / levels)
 
 
 def _both_weights(matrix: Matrix, *, columns: bool) -> tuple[np.ndarray | None, ...]:
@@ -51,7 +52,7 @@ def _both_weights(matrix: Matrix, *, columns: bool) -> tuple[np.ndarray | None, 
     of_rows, of_columns = (long, short) if matrix.tall else (short, long)
     if of_rows is not None:
         odds = of_rows.clip(0) / (1 - 1 / matrix.n - of_rows).clip(_LEAST)  # The mean takes 1/n.
-        of_rows = _weights(matrix.p * odds + PRIOR_FREEDOM * max(np.median(odds), _LEAST))
+        of_rows = _weights(matrix.p * odds + PRIOR_FREEDOM * max(median(odds), _LEAST))
     if of_columns is None or not columns:
         return of_rows, None
     return of_rows, _weights(of_columns.clip(_LEAST) / (1 - of_columns).clip(_LEAST))
@@ -71,7 +72,7 @@ def with_equal_rows(matrix: Matrix) -> Matrix:
 
     Such cells would otherwise pass for a component, and so hide each other's rows.
     """
-    margin = matrix.residuals(0)[1]
+    margin = matrix.column_sizes()
     tamed = matrix.rescaled(1, _weights(margin.squares / margin.absolutes**2))
     of_rows, _ = _both_weights(tamed, columns=False)
     assert of_rows is not None

@@ -4,12 +4,55 @@ NumPy and SciPy each bring a BLAS with its own spinning threads. Alternating bet
 slow, so the large products here all go through SciPy's.
 """
 
+import math
+import threading
+from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property
 
 import numpy as np
 from scipy import linalg
+from threadpoolctl import ThreadpoolController
 
 from .._limits import require_memory as require_memory
+
+
+def median(values: np.ndarray) -> float:
+    """NumPy's takes far longer to start than to work, and small data call for it often."""
+    low, high = (len(values) - 1) // 2, len(values) // 2
+    ordered = np.partition(values, (low, high))
+    return float(ordered[low] + ordered[high]) / 2
+
+
+class _OneThread:
+    """BLAS threads cost small problems more than they save. Nested and concurrent use is safe."""
+
+    def __init__(self) -> None:
+        self._lock, self._users = threading.Lock(), 0
+
+    @cached_property
+    def _pools(self) -> ThreadpoolController:
+        return ThreadpoolController().select(user_api="blas")
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._users:
+                self._limits = self._pools.limit(limits=1)
+            self._users += 1
+
+    def __exit__(self, *error: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                self._limits.restore_original_limits()
+
+
+_ONE_THREAD, _SMALL_WORK = _OneThread(), 1e9
+
+
+def threads_for(data: object) -> AbstractContextManager:
+    shape = getattr(data, "shape", None) or np.shape(getattr(data, "values", ()))
+    small = math.prod(shape) * min(shape, default=1) < _SMALL_WORK
+    return _ONE_THREAD if small else nullcontext()
 
 
 def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
@@ -50,7 +93,12 @@ class Eigensystem:
     @cached_property
     def values(self) -> np.ndarray:
         """All eigenvalues, largest first."""
-        return linalg.eigvalsh_tridiagonal(*self._tridiagonal, lapack_driver="sterf")[::-1]
+        if self.size == 1:
+            return self._tridiagonal[0]
+        values, failed = linalg.lapack.dsterf(*self._tridiagonal)
+        if failed or not np.isfinite(values).all():
+            raise ValueError("the eigenvalues overflow a float; divide the data by a constant")
+        return values[::-1]
 
     def leading(self, count: int) -> tuple[np.ndarray, np.ndarray]:
         """The largest eigenvalues, largest first, and their eigenvectors as columns."""

@@ -23,7 +23,7 @@ class Margin:
     absolutes: np.ndarray
     leverage: np.ndarray
 
-    @property
+    @cached_property
     def variances(self) -> np.ndarray:
         return _per_freedom(self.squares, self.leverage)
 
@@ -33,6 +33,8 @@ def _per_freedom(squares: np.ndarray, leverage: np.ndarray) -> np.ndarray:
     freedom = 1 - leverage
     measured = (freedom > 1e-9) & (squares > 0)
     variances = squares / np.where(measured, freedom, 1)
+    if measured.all():
+        return variances
     return np.where(measured, variances, np.median(variances[measured]) if measured.any() else 1)
 
 
@@ -99,7 +101,7 @@ class Matrix:
                 known *= factors[:, None]
             return replace(self, column_weights=factors * self.weights(1), known_gram=known)
         weights = factors * self.weights(0)
-        plain = replace(self, row_weights=None, column_weights=None)
+        plain = replace(self, row_weights=None, column_weights=None, known_gram=None)
         # The weighted mean takes exactly one degree of freedom, as the plain one does.
         shift = plain.transposed_times((weights**2 / np.sum(weights**2))[:, None])[:, 0]
         return replace(
@@ -111,6 +113,10 @@ class Matrix:
         return np.ones((self.n, self.p)[axis]) if weights is None else weights
 
     def standardised(self) -> "Matrix":
+        return self._standardised
+
+    @cached_property
+    def _standardised(self) -> "Matrix":
         squares = self.squares(1)
         return self.rescaled(1, np.sqrt((self.n - 1) / np.where(squares > 0, squares, 1)))
 
@@ -198,6 +204,16 @@ class Matrix:
         rows, columns = (long, short) if self.tall else (short, long)
         rows.leverage[:] += self._mean_leverage()
         return rows, columns
+
+    def column_sizes(self) -> Margin:
+        """The columns' margin with nothing removed, which takes less work."""
+        absolutes = np.zeros(self.p)
+        for place, block in self.blocks():
+            np.abs(block, out=block)
+            absolutes[slice(None) if self.tall else place] += np.einsum(
+                "ij->j" if self.tall else "ij->i", block
+            )
+        return Margin(self.squares(1), absolutes, np.zeros(self.p))
 
     def noise_levels(self, axis: int, k: int) -> np.ndarray:
         """Each row's or column's residual variance after k components, up to a common factor."""

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .linear_algebra import Eigensystem, add_gram, product
+from .spectrum import bulk_after
 
 _MOST_PREDICTED = 50
 _MOST_SWEEPS = 30
@@ -42,7 +43,7 @@ def _regressed(cells: np.ndarray, seen: np.ndarray, basis: np.ndarray, ridge: fl
     return coefficients
 
 
-def _predict(
+def _alternate(
     filled: np.ndarray, seen: np.ndarray, loadings: np.ndarray, noise: float
 ) -> np.ndarray:
     """Alternate between the scores and the loadings, with the means, as in probabilistic PCA.
@@ -64,53 +65,42 @@ def _predict(
     return np.einsum("ij,ij->j", predicted, predicted) / seen.sum(axis=0)
 
 
-def _worth_predicting(values: np.ndarray, done: int, echo: float) -> int:
-    """How many components to predict next. None of them can be the echo of another."""
+def worth_predicting(values: np.ndarray, done: int, share: float) -> int:
+    """How many components of the standardised data to predict next. None is another's echo."""
+    echo = min(2 * share, 1 / 2)  # At most about this share of its component, in any pattern.
     k = np.arange(1, min(len(values) // 3, _MOST_PREDICTED) + 1)
-    mean, square = (np.cumsum(v[::-1])[::-1][k] / (len(values) - k) for v in (values, values**2))
-    mean = mean.clip(1e-12)
-    # The top of white noise with the mean and the spread of the later eigenvalues.
-    top = (mean + np.sqrt((square - mean**2).clip(0))) ** 2 / mean
-    leading = values[k - 1]
+    (mean, top), leading = bulk_after(values, k), values[k - 1]
     clear = (leading > _CLEAR * top) & (2 * echo * leading > top - mean)
     last = int(k[clear][-1]) if clear.any() else 0
     return min(last, int(np.sum(leading >= echo * values[done])))
 
 
-def fill(cells: np.ndarray) -> Filling:
-    """Fill and weigh the columns of a float matrix, in place. No row or column is all NaN."""
-    seen = ~np.isnan(cells)
-    (n, p), counts, gaps = cells.shape, seen.sum(axis=0), np.nonzero(~seen)
-    origins = cells[seen.argmax(axis=0), np.arange(p)]
-    filled = cells - origins
-    filled[gaps] = 0
+def predict(cells: np.ndarray, gaps: tuple[np.ndarray, np.ndarray]) -> int:
+    """Replace the means in the gaps, in place, and return the number of components used."""
+    (n, p), seen = cells.shape, np.ones(cells.shape, dtype=bool)
+    seen[gaps] = False
+    means = cells[0] + (cells - cells[0]).mean(axis=0)
+    filled = cells - means
     sizes = np.abs(filled).max(axis=0).clip(np.finfo(float).tiny)  # Squares might overflow.
     filled /= sizes
-    means = filled.sum(axis=0) / counts
-    filled -= means
-    filled[gaps] = 0
-    deviations = np.sqrt(np.einsum("ij,ij->j", filled, filled) / counts)
+    deviations = np.sqrt(np.einsum("ij,ij->j", filled, filled) / seen.sum(axis=0))
     filled /= np.where(deviations > 0, deviations, 1)
-    share, done = len(gaps[0]) / cells.size, 0
-    # An echo is at most about this share of its component, whatever the pattern.
-    echo = min(2 * share, 1 / 2)
+    done = 0
     while True:
-        centred = filled - filled.mean(axis=0) if done else filled
+        centred = filled - filled.mean(axis=0)
         system = Eigensystem(add_gram(centred if p < n else centred.T), overwrite=True)
         values = system.values[: min(n - 1, p)].clip(0) / n
-        if (count := _worth_predicting(values, done, echo)) <= done:
+        if (count := worth_predicting(values, done, len(gaps[0]) / cells.size)) <= done:
             break
         vectors = system.leading(count)[1]
         loadings = (
             vectors * np.sqrt(values[:count]) if p < n else product(centred.T, vectors) / n**0.5
         )
         del centred, system
-        left = _predict(filled, seen, loadings, max(values[count:].sum() / p, 1e-12))
+        left = _alternate(filled, seen, loadings, max(values[count:].sum() / p, 1e-12))
         # A noisier column must not pass for the next component, so it is scaled down.
         excess = np.sqrt(left / max(np.median(left), 1e-12)).clip(1)
         filled /= excess
         deviations, done = deviations * excess, count
-    # A column's noise is in its observed cells, so these factors keep equal noise equal.
-    filled *= deviations * np.sqrt((1 - share) * n / counts)
-    cells[:] = origins + sizes * (means + filled)
-    return Filling(1 - share, done)
+    cells[gaps] = means[gaps[1]] + (sizes * deviations)[gaps[1]] * filled[gaps]
+    return done

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
+from .linear_algebra import median
 from .matrix import Matrix
-from .spectrum import bulk_top
+from .spectrum import bulk_after
 
 _EPS = float(np.finfo(float).eps)
 _CLIFF, _ROUNDED_CLIFF = 1e3, 1e2
@@ -14,6 +15,7 @@ TOTAL = "the sum or mean of all others"
 _PRINTED_DIGITS = 1e-11  # The variance that rounding a total to six digits leaves.
 _MOST_SUSPECTS = 16
 _LONE_COLUMN = 0.25  # The share of a component on one column that makes it a suspect.
+_FAR = 1.5  # Times the spread of white noise.
 _FALSE_LEAD = 0.02
 _ROUNDS, _PARTS_PER_ROUND = 6, 16
 
@@ -83,7 +85,7 @@ def _dependent(matrix: Matrix, rank: int) -> tuple[np.ndarray, int]:
     values, vectors = linalg.eigh(gram)
     nullity = len(gram) - rank - (0 if matrix.tall else 1)
     # A total has more noise than its parts. Capped eigenvalues keep the signal from hiding that.
-    capped = np.clip(values, 0, 2 * np.median(values[nullity:]))
+    capped = np.clip(values, 0, 2 * median(values[nullity:]))
     null = vectors[:, :nullity]
     weighted = linalg.orth(null * np.sqrt(vectors**2 @ capped)[:, None], rcond=0)
     chosen = linalg.qr(weighted.T, mode="r", pivoting=True)[1][:nullity]
@@ -101,23 +103,36 @@ def _rounded_sums(matrix: Matrix, step: float) -> Redundancy:
     level = (step / matrix.unit * matrix.weights(1).max() * (1 + root)) ** 2 / 6 if step else 0
     rank = int(np.sum(values > level))
     # Near p = n, noise itself has eigenvalues close to 0.
-    clear = min(values[rank - 1], np.median(values) * (1 - root) ** 2) > _ROUNDED_CLIFF * level
+    clear = min(values[rank - 1], median(values) * (1 - root) ** 2) > _ROUNDED_CLIFF * level
     if not (clear and len(values) / 2 < rank < len(values) and rank >= 3):
         return Redundancy()
     chosen = tuple(sorted(_dependent(matrix, rank)[0].tolist()))
     return Redundancy(positions=chosen, reason="a combination of others, up to rounding")
 
 
-def find(matrix: Matrix, step: float) -> Redundancy:
-    """`step` is what the cells were rounded to, or 0."""
+def _is_far_from_white(matrix: Matrix) -> bool:
+    values = matrix.spectrum.eigenvalues
+    mean, top = bulk_after(values, np.array(len(values) // 8))
+    return bool(top > mean * (1 + _FAR * np.sqrt(matrix.n / matrix.p)) ** 2)
+
+
+def find(matrix: Matrix, step: float, *, may_standardise: bool) -> Redundancy:
+    """`step` is what the cells were rounded to, or 0.
+
+    Among many standardised columns a sum makes no component. So if the caller standardises data
+    that are far from white, the slow search for sums is spared.
+    """
     values = matrix.spectrum.eigenvalues
     size, rank = len(values), _rank(matrix)
     if rank == size and values[-1] > _CLIFF * _EPS * values[0]:
-        return _rounded_sums(matrix, step) if matrix.tall else _wide_sums(matrix, step)
+        if matrix.tall:
+            return _rounded_sums(matrix, step)
+        spared = may_standardise and _is_far_from_white(matrix)
+        return Redundancy() if spared else _wide_sums(matrix, step)
     # Columns in very different units can pass for a lack of rank.
     standardised = matrix.standardised()
     if (checked := _rank(standardised)) == size:
-        return Redundancy(swamped=bool(np.median(values) < _CLIFF * _EPS * values[0]))
+        return Redundancy(swamped=bool(median(values) < _CLIFF * _EPS * values[0]))
     if checked != rank:
         matrix, rank = standardised, checked
     if rank < 3 or 4 * rank <= size:
@@ -136,14 +151,14 @@ def _columns(matrix: Matrix, positions: np.ndarray) -> np.ndarray:
 
 def _suspects(matrix: Matrix) -> np.ndarray:
     """The columns that may carry a component nearly alone."""
-    spectrum = matrix.spectrum
-    count = min(int(np.sum(spectrum.eigenvalues > bulk_top(spectrum))), 4 * _MOST_SUSPECTS)
-    if not count:
-        return np.empty(0, dtype=int)
+    values = matrix.spectrum.eigenvalues
+    k = np.arange(1, min(len(values) // 2, 4 * _MOST_SUSPECTS) + 1)
+    count = int(np.max(k, where=values[k - 1] > bulk_after(values, k)[1], initial=0))
+    squares = matrix.squares(1)
     # A column's variance bounds its share, and that usually settles it without a pass.
-    large = np.flatnonzero(matrix.squares(1) > _LONE_COLUMN * matrix.eigensystem.values[count - 1])
-    if len(large) <= _MOST_SUSPECTS:
-        return large
+    large = np.flatnonzero(squares > _LONE_COLUMN * matrix.eigensystem.values[count - 1])
+    if not count or len(large) <= _MOST_SUSPECTS:
+        return large[: _MOST_SUSPECTS * count]
     values, vectors = matrix.leading(count)
     shares = np.sum(matrix.transposed_times(vectors / np.sqrt(values)) ** 2, axis=1)
     lone = np.flatnonzero(shares > max(_LONE_COLUMN, 2 * shares.mean()))
@@ -178,6 +193,6 @@ def _wide_sums(matrix: Matrix, step: float) -> Redundancy:
             residuals[:, i] = targets[:, i] - basis @ linalg.lstsq(basis, targets[:, i])[0]
     left, whole = np.sum(residuals**2, axis=0), np.sum(targets**2, axis=0)
     rounded = matrix.n * _PARTS_PER_ROUND * (step / matrix.unit * matrix.weights(1).max()) ** 2 / 6
-    noise = np.median(matrix.spectrum.eigenvalues) * matrix.n**2 / matrix.p
+    noise = median(matrix.spectrum.eigenvalues) * matrix.n**2 / matrix.p
     exact = left < 10 * _PRINTED_DIGITS * whole + rounded * (_ROUNDED_CLIFF * rounded < noise)
     return Redundancy(positions=tuple(suspects[exact].tolist()))

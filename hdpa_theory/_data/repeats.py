@@ -16,16 +16,19 @@ def _near(matrix: Matrix) -> np.ndarray:
     taken = len(values) // 4  # The noise in a row, whatever the signal.
     noise = values[taken:].sum() * (n - 1) / (n - 1 - taken)
     share = min(_SHARED, special.chdtri(p, 1 - _CHANCE / n**2) / p / 2)
-    squares, found = np.diag(gram), np.zeros(n, dtype=bool)
+    squares = np.diag(gram)
     distances = -2 * gram
     distances += squares
     distances += squares[:, None]
-    for row, earlier in np.argwhere(np.tril(distances < share * 2 * noise, -1)):
-        if not found[row] and n > 2 * _MOST_REPLICATES:
-            # A crowd of quiet rows, as in sparse counts, is close together too.
-            others = np.sort(np.r_[distances[row, :row], distances[row + 1 :, row]])
-            found[row] = distances[row, earlier] < share * others[_MOST_REPLICATES - 1]
-    return np.flatnonzero(found)
+    if n <= 2 * _MOST_REPLICATES:
+        return np.empty(0, dtype=int)
+    distances[~np.tri(n, k=-1, dtype=bool)] = np.inf
+    nearest = distances.min(axis=1)
+    close = np.flatnonzero(nearest < share * 2 * noise)
+    # A crowd of quiet rows, as in sparse counts, is close together too.
+    others = np.minimum(distances[close], distances[:, close].T)
+    beyond = np.partition(others, _MOST_REPLICATES - 1, axis=1)[:, _MOST_REPLICATES - 1]
+    return close[nearest[close] < share * beyond]
 
 
 def _exact(matrix: Matrix) -> np.ndarray:

@@ -60,8 +60,9 @@ def sample(source: Source, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
 def rounding_step(cells: np.ndarray) -> float:
     """The power of ten that these numbers were rounded to, or 0."""
     known = np.abs(cells[np.isfinite(cells)])
-    for decimals in range(_MOST_DECIMALS + 1 if known.max(initial=0) < 1e6 else 0):
-        scaled = known * 10**decimals
-        if np.all(np.abs(scaled - np.rint(scaled)) <= 1e-14 * scaled):
-            return 10.0**-decimals
-    return 0.0
+    if not 0 < known.max(initial=0) < 1e6:
+        return 0.0
+    powers = 10.0 ** np.arange(_MOST_DECIMALS + 1)
+    scaled = powers[:, None] * known[:: max(len(known) // _SAMPLED_COLUMNS // 4, 1) | 1]
+    whole = np.all(np.abs(scaled - np.rint(scaled)) <= 1e-14 * scaled, axis=1)
+    return float(1 / powers[whole][0]) if whole.any() else 0.0

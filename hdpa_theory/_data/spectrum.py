@@ -70,8 +70,13 @@ class Spectrum:
         return f"Spectrum({values}, n={self.n}, p={self.p})"
 
 
-def bulk_top(spectrum: Spectrum) -> float:
-    """Roughly where white noise with this median would end: a level to screen by, not a test."""
-    ratio = len(spectrum.eigenvalues) / max(spectrum.n - 1, spectrum.p)
-    # 1 − ratio/3 is within 3% of the Marchenko-Pastur median.
-    return float(np.median(spectrum.eigenvalues) * (1 + np.sqrt(ratio)) ** 2 / (1 - ratio / 3))
+def bulk_after(values: np.ndarray, k: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean of the eigenvalues after k, and the top of white noise with their mean and spread.
+
+    It is a level to screen by, not a test.
+    """
+    size = max(values[0], np.finfo(float).tiny)
+    relative = values[::-1] / size
+    mean, square = (np.cumsum(v)[::-1][k] / (len(values) - k) for v in (relative, relative**2))
+    mean = np.maximum(mean, 1e-30)
+    return size * mean, size * (mean + np.sqrt(np.maximum(square - mean**2, 0))) ** 2 / mean

@@ -1,11 +1,13 @@
 """The public entry to the estimators."""
 
 import warnings
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from .._data.linear_algebra import threads_for
 from .._data.matrix import Matrix
 from .._data.preparation import ROWS_ARE_OBSERVATIONS, Prepared, prepare
 from .._limits import within_limit
@@ -101,16 +103,17 @@ def estimate_dimension(
     settings = replace(settings, progress=progress)
     random = generator(rng)
     rule = "hdpa" if method == "auto" and (r or repeats or augmentation is not None) else method
-    prepared = prepare(
-        data,
-        drop_missing=drop_missing,
-        standardize=standardize,
-        drop_outliers=rule == "auto",
-        observations=checked_observations(observations),
-    )
-    if augmentation is not None:
-        settings = _with_draws(settings, augmentation, prepared)
-    return counted(prepared, rule, settings, random, method)[0]
+    with threads_for(data) if rule == "auto" else nullcontext():
+        prepared = prepare(
+            data,
+            drop_missing=drop_missing,
+            standardize=standardize,
+            drop_outliers=rule == "auto",
+            observations=checked_observations(observations),
+        )
+        if augmentation is not None:
+            settings = _with_draws(settings, augmentation, prepared)
+        return counted(prepared, rule, settings, random, method)[0]
 
 
 def checked_method(method: str) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
+from .._data.linear_algebra import median
 from .._data.matrix import Margin
 from .rules import tracy_widom
 
@@ -39,7 +40,7 @@ def column_test(columns: Margin, n: int, k: int) -> Callable[[float], bool]:
     within = n * np.mean(variances) / np.mean(sizes) ** 2 - 1 - _relative_variance(sizes)
     expected = max(within, np.pi / 2 - 1) / (n - 1 - k)  # At least the Gaussian value.
     # A weak component along one column must not pass for unequal noise throughout.
-    sizes = np.minimum(sizes, np.median(sizes) * (1 + _EVIDENCE * np.sqrt(expected)))
+    sizes = np.minimum(sizes, median(sizes) * (1 + _EVIDENCE * np.sqrt(expected)))
     # A variance varies twice as much as its root.
     observed = 4 * _relative_variance(sizes)
     return lambda allowance: _overdispersed(observed, 4 * expected * allowance, len(sizes), n)

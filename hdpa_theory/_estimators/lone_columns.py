@@ -12,8 +12,11 @@ _MOST, _NEARLY_ALL = 0.5, 0.95
 def warnings(matrix: Matrix, k: int) -> list[str]:
     if not 0 < k < min(matrix.p, matrix.n - 1):
         return []
+    squares = matrix.squares(1)
+    if squares.max() < (1 + 1e-9) * squares.min():  # None stands alone among standardised columns.
+        return []
     # A column's variance bounds its share of a component, and that usually settles it.
-    large = np.flatnonzero(matrix.squares(1) > _MOST * matrix.eigensystem.values[k - 1])
+    large = np.flatnonzero(squares > _MOST * matrix.eigensystem.values[k - 1])
     if not large.size or matrix.eigensystem.values[k - 1] <= 0:
         return []
     values, vectors = matrix.leading(k)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._data.linear_algebra import median
 from .._data.matrix import Matrix
 from .._data.spectrum import Spectrum
 from .rules import tracy_widom
@@ -14,7 +15,7 @@ def in_original_units(scaled: Matrix, original: Matrix) -> Spectrum:
     size = np.prod([np.mean((original.weights(s) / scaled.weights(s)) ** 2) for s in (0, 1)])
     # Sparse data break the product of a row's and a column's size, but never this bound.
     spectrum = scaled.spectrum
-    values, k = spectrum.eigenvalues, tracy_widom.count(spectrum).dimension
+    values, k = spectrum.eigenvalues, tracy_widom.significant(spectrum)
     if values[k:].any():
         size = min(size, original.spectrum.eigenvalues.sum() / values[k:].sum())
     return spectrum._times(size)
@@ -22,7 +23,9 @@ def in_original_units(scaled: Matrix, original: Matrix) -> Spectrum:
 
 def outlying_rows(scaled: Matrix) -> np.ndarray:
     """The positions of the rows that were scaled far down, the largest first."""
-    sizes = np.median(scaled.weights(0)) / scaled.weights(0)
+    if scaled.row_weights is None:
+        return np.empty(0, dtype=int)
+    sizes = median(scaled.weights(0)) / scaled.weights(0)
     found = np.flatnonzero(sizes > _OUTLYING)
     return found[np.argsort(-sizes[found])]
 

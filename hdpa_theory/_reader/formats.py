@@ -27,7 +27,7 @@ _COMPRESSIONS: dict[bytes, tuple[str, Callable[[Path], Any]]] = {
 _READ: dict[bytes, tuple[str, Reader]] = {
     rb"\x93NUMPY": ("npy", arrays.npy),
     rb"PAR1\x15": ("Parquet", packages.parquet),
-    rb"ARROW1\0": ("Feather", packages.feather),
+    rb"ARROW1\0": ("Feather", packages.feather_file),
     rb"MATLAB 5\.0 MAT": ("MATLAB", arrays.mat),
     rb"\$FL[23]@": ("SPSS", partial(packages.readstat, kind="SPSS", suffix="sav")),
     rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\x00": (

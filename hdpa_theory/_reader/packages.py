@@ -66,10 +66,10 @@ def parquet(path: Path, options: Options) -> tuple[RawTable, str]:
         return _arrow_table(file.read()), "Parquet"
 
 
-def feather(path: Path, options: Options) -> tuple[RawTable, str]:
-    from pyarrow import ipc
+def feather_file(path: Path, options: Options) -> tuple[RawTable, str]:
+    from pyarrow import feather
 
-    return _arrow_table(ipc.open_file(path.read_bytes()).read_all()), "Feather"
+    return _arrow_table(feather.read_table(str(path), memory_map=False)), "Feather"
 
 
 def readstat(path: Path, options: Options, *, kind: str, suffix: str) -> tuple[RawTable, str]:

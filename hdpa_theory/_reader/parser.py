@@ -31,8 +31,11 @@ def delimiters(characters: np.ndarray, delimiter: str) -> np.ndarray:
 def _read(lines: Any, width: int, types: dict[int, Any], layout: Layout) -> Any:
     """Only the columns in `types`, in that order. Two blocks let a second core help."""
     block = len(lines) // 2 + 1 if len(lines) > _LEAST_SHARED else len(lines) + 1
+    # Arrow's threads can outlive the call. If one then frees Python's memory at exit, it aborts.
+    copy = pa.allocate_buffer(len(lines))
+    np.frombuffer(copy, np.uint8)[:] = np.frombuffer(lines, np.uint8)
     return csv.read_csv(
-        pa.BufferReader(lines),
+        pa.BufferReader(copy),
         csv.ReadOptions(column_names=list(map(str, range(width))), block_size=block),
         csv.ParseOptions(delimiter=layout.delimiter, ignore_empty_lines=False),
         csv.ConvertOptions(
@@ -118,7 +121,7 @@ class Parser:
         # With a line to each cell, the cost does not depend on the table's width.
         characters = np.frombuffer(lines, np.uint8).copy()
         characters[delimiters(characters, self._layout.delimiter)] = NEWLINE
-        flat = _read(pa.py_buffer(characters), 1, {0: pa.string()}, self._layout)
+        flat = _read(characters, 1, {0: pa.string()}, self._layout)
         cells = flat.column(0).combine_chunks()
         places = np.arange(len(cells)).reshape(-1, self._layout.width).T
         chosen = cells.take(places[self._numeric].ravel())

@@ -17,7 +17,7 @@ from ..._numeric import tracy_widom as law
 from ..answer import Answer, Count, Settings, leading_run
 from ..evenness import column_test, unequal_rows
 from ..rescaling import in_original_units, rescaling_notes
-from ..spectrum import noise_given_dimension
+from ..spectrum import noise_given_dimension, remaining_noise
 from . import fitted_noise, tracy_widom
 from .tracy_widom import DOUBT, LEVEL, THRESHOLD
 
@@ -46,6 +46,7 @@ def _white(
     significant = leading_run(scores[:-1] > THRESHOLD)
     # Making the columns' variances equal takes one standard deviation out of the spread.
     misfit = tracy_widom.excess_spread(spectrum, significant) + equal_columns > _MISFIT
+    misfit = misfit or tracy_widom.crowded(spectrum, significant, 1 / 2)
     if before and not misfit and margins[0] > 0:
         # Row weights depend on the data, and so can make a component of their own.
         margins = np.minimum(margins, _margins(tracy_widom.scores(before.spectrum)))
@@ -54,7 +55,7 @@ def _white(
     misfit = misfit or gapless or tracy_widom.crowded(spectrum, k, 1 / 2)
     return Answer(
         "tracy-widom-rescaled" if before else "tracy-widom",
-        Count(k, law.sf(scores[: k + 1]), len(margins)),
+        Count(k, scores[:0] if misfit else law.sf(scores[: k + 1]), len(margins)),
         spectrum,
         misfit="not white" if misfit else None,
         plausible=(low, high),
@@ -64,7 +65,7 @@ def _white(
 def _fitted(white: Answer, *others: Spectrum, noise: float | None = None) -> Answer:
     """`others` are the same data under another scaling. A component must show in each."""
     spectra = (*others, white.spectrum)
-    counts = list(map(fitted_noise.counted, spectra))
+    counts = fitted_noise.counted(*spectra)
     dimensions = [count.dimension for count, _ in counts]
     chosen = dimensions.index(min(dimensions))
     count, (low, high) = counts[chosen]
@@ -83,9 +84,13 @@ def _fitted(white: Answer, *others: Spectrum, noise: float | None = None) -> Ans
 
 def _uneven(matrix: Matrix, white: Answer) -> tuple[bool, bool]:
     """Whether the rows, and whether the columns, differ in noise."""
-    k = 0 if white.misfit else white.count.dimension
+    k, sizes = 0 if white.misfit else white.count.dimension, np.sort(matrix.squares(1))
+    if white.misfit and sizes[-1 - len(sizes) // 4] > _HEAVY_TAILS * sizes[len(sizes) // 4]:
+        return False, True  # Neither tails nor a few components part the quartiles so far.
     if isinstance(matrix, Covariance):
         return False, column_test(matrix.column_residuals(k), matrix.n, k)(1)
+    if white.misfit and column_test(matrix.column_sizes(), matrix.n, k)(_HEAVY_TAILS):
+        return False, True
     rows, columns = matrix.residuals(k)
     heavy = unequal_rows(rows, columns, k)
     return heavy, column_test(columns, matrix.n, k)(_HEAVY_TAILS if heavy else 1)
@@ -109,7 +114,7 @@ def _with_equal_columns(matrix: Matrix) -> Answer:
     if answer.misfit:
         answer = _fitted(answer, standard.spectrum)
         if answer.spectrum is standard.spectrum and answer.noise:
-            noise = fitted_noise.noise_after(spectrum, answer.count.dimension)[0]
+            noise = float(remaining_noise(spectrum)[answer.count.dimension])
             answer.spectrum = answer.spectrum._times(noise / answer.noise)
             answer.noise, counted = noise, standard
     return replace(answer, matrix=counted, warnings=rescaling_notes(counted) + answer.warnings)

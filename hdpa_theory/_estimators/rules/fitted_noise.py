@@ -4,6 +4,8 @@ Their first two moments give the mean and the variance of the noise levels, whic
 gamma distributed. The spike map of those levels then gives the edge and its Tracy-Widom scale.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import special
 
@@ -12,10 +14,12 @@ from ..._data.spectrum import Spectrum
 from ..._numeric.levels import Levels
 from ..answer import Answer, Count, Settings, leading_run
 from . import tracy_widom
+from .tracy_widom import DOUBT
 
 THRESHOLD = 3.0  # The white test's 2, and one scale more for the error of the fitted edge.
 _WIDE_GAP, _SPACINGS = 4, 4  # About one gap in twenty at the edge of white noise is so wide.
-_LEVELS = 16
+_LEVELS = 12
+_USUAL_RUN = 12  # Later eigenvalues are fitted only if need be.
 _WHITE = 1e-6  # The least variance of the levels.
 
 
@@ -37,7 +41,7 @@ def _gamma_levels(variance: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray
     cuts[:, 0] = 0
     # Each level is the mean of its slice, by the recurrence of the incomplete gamma function.
     a = shape[:, None]
-    above = special.gammaincc(a, cuts)
+    above = 1 - special.gammainc(a, cuts)
     mass_above = above + np.exp(special.xlogy(a, cuts) - cuts - special.gammaln(a + 1))
     weights, masses = (-np.diff(tail, append=0) for tail in (above, mass_above))
     return masses.clip(0) / weights.clip(1e-300), weights.clip(0)
@@ -52,18 +56,20 @@ def noise_after(spectrum: Spectrum, k: int) -> tuple[float, dict[float, float]]:
     return float(mean[0]), dict(zip(levels[used].tolist(), weights[used].tolist(), strict=True))
 
 
-def scores(spectrum: Spectrum, most: int) -> np.ndarray:
-    """For k below `most`, by how many scales eigenvalue k + 1 passes the fitted edge."""
-    found = tracy_widom.scores(spectrum, most - 1)
+def _scores(spectra: Sequence[Spectrum], most: int, reach: int) -> np.ndarray:
+    """By how many scales each of the first eigenvalues passes its fitted edge; a row a spectrum."""
+    found = np.full((len(spectra), most), -np.inf)
+    found[:, :reach] = [tracy_widom.scores(spectrum, reach - 1) for spectrum in spectra]
     # Spread only raises the edge, so what white noise explains needs no fit.
-    k = np.flatnonzero(found > -tracy_widom.DOUBT)
+    which, k = np.nonzero(found > -DOUBT)
     if k.size:
-        mean, variance = _moments(spectrum, k + 1)
-        levels, weights = _gamma_levels(variance, spectrum.p - k - 1)
-        rows, columns = spectrum.n - 1.5 - k, spectrum.p - 0.5 - k
+        n, p, taken = spectra[0].n, spectra[0].p, np.arange(1, reach + 1)
+        mean, variance = np.array([_moments(each, taken) for each in spectra])[which, :, k].T
+        levels, weights = _gamma_levels(variance, p - k - 1)
+        rows, columns = n - 1.5 - k, p - 0.5 - k  # As for white noise, less one half.
         noise = Levels(levels, weights * (columns / rows)[:, None])
-        largest = spectrum.eigenvalues[k] * (spectrum.n - 1) / rows / mean
-        found[k] = (largest - noise.edge) / noise.edge_scale(rows)
+        values = np.array([each.eigenvalues for each in spectra])[which, k]
+        found[which, k] = (values * (n - 1) / rows / mean - noise.edge) / noise.edge_scale(rows)
     return found
 
 
@@ -88,15 +94,22 @@ def _dimension(found: np.ndarray, gaps: np.ndarray, large: int, shift: float) ->
     return k + int(0 < k < len(found) and found[k] > shift and apart[k])
 
 
-def counted(spectrum: Spectrum) -> tuple[Count, tuple[int, int]]:
-    """The count, and the counts at stricter and at laxer thresholds."""
-    most = max((len(spectrum.eigenvalues) - 1) // 2, 1)  # Most eigenvalues must be noise.
-    found, gaps = scores(spectrum, most), _gaps(spectrum.eigenvalues, most)
-    low, dimension, high = (
-        _dimension(found, gaps, above_average(spectrum), side * tracy_widom.DOUBT)
-        for side in (1, 0, -1)
-    )
-    return Count(dimension, found[: dimension + 1], most), (low, high)
+def counted(*spectra: Spectrum) -> list[tuple[Count, tuple[int, int]]]:
+    """For spectra of one shape: the count, and those at stricter and at laxer thresholds."""
+    most = max((len(spectra[0].eigenvalues) - 1) // 2, 1)  # Most eigenvalues must be noise.
+    gaps = [_gaps(spectrum.eigenvalues, most) for spectrum in spectra]
+    large = list(map(above_average, spectra))
+    # Past the leading run, only a large eigenvalue with a gap, and the next two, can matter.
+    apart = [np.flatnonzero(g[:k] > _WIDE_GAP - DOUBT) for g, k in zip(gaps, large, strict=True)]
+    reach = min(int(np.concatenate(apart).max(initial=_USUAL_RUN)) + 3, most)
+    found = _scores(spectra, most, reach)
+    if reach < most and np.all(found[:, : reach - 1] > THRESHOLD, axis=1).any():
+        found = _scores(spectra, most, most)
+    counts = []
+    for evidence in zip(found, gaps, large, strict=True):
+        low, dimension, high = (_dimension(*evidence, side * DOUBT) for side in (1, 0, -1))
+        counts.append((Count(dimension, evidence[0][: dimension + 1], most), (low, high)))
+    return counts
 
 
 def described(
@@ -116,4 +129,4 @@ def described(
 
 
 def answer(prepared: Prepared, settings: Settings, rng: np.random.Generator) -> Answer:
-    return described(prepared.spectrum, *counted(prepared.spectrum), settings.noise)
+    return described(prepared.spectrum, *counted(prepared.spectrum)[0], settings.noise)

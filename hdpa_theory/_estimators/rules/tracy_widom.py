@@ -36,6 +36,11 @@ def count(spectrum: Spectrum, limit: int | None = None, noise: float | None = No
     return first_accepted(law.sf(scores(spectrum, limit, noise)), LEVEL)
 
 
+def significant(spectrum: Spectrum) -> int:
+    """The count alone, without its p-values."""
+    return leading_run(scores(spectrum)[:-1] > THRESHOLD)
+
+
 def excess_spread(spectrum: Spectrum, k: int) -> float:
     """The z-score by which the eigenvalues after k spread more than Marchenko-Pastur allows."""
     rest = spectrum.eigenvalues[k:]
