@@ -43,6 +43,8 @@ PUBLIC_NAMES = {
     "cdf": "law.cdf(x)",
     "moment": "law.moment(k)",
     "stieltjes": "law.stieltjes(z)",
+    "general_stieltjes": "model.stieltjes(j)",
+    "general_tail": "law.sf(x)",
 }
 
 
@@ -66,6 +68,11 @@ def pictures():
     ranges = ("spike", 0.75, 3), ("gamma_r", 0, 1.6)
     hd.plot_phase_diagram(hd.SpikedModel([2], 0.75), *ranges, figure.subplots())
     figure.savefig(HERE / "regions.png", dpi=100)
+    figure = style.figure(7, 4)
+    hd.plot_weakest_spikes(hd.SpikedModel([20, 1], 1, 1), ax=figure.subplots()).set_title(
+        r"White noise, $\gamma_r = 1$, and one other spike of 20"
+    )
+    figure.savefig(HERE / "weakest_spikes.png", dpi=100)
     with tempfile.TemporaryDirectory() as folder:
         _, section6, appendix = hd.save_paper_figures(folder, "png")
         shutil.copyfile(section6, HERE / "section6.png")

@@ -176,6 +176,8 @@ def sample_spectrum(model, n, rng):
         ("pa-ictest", SpikedModel([3], 0.75, 1), "gamma_r", (0, 6), True, 2.2),
         ("hdpa", SpikedModel([7, 5], 0.5, 1, noise_spectrum=TWO), "gamma_r", (0, 9), True, 3),
         ("hdpa", SpikedModel([7, 5], 0.5, 1, noise_spectrum=TWO), "gamma_r", (0, 9), False, 3),
+        # Both sides of this boundary are past the rate at which the added columns hide a spike.
+        ("hdpa", SpikedModel([9, 2], 0.5, 30), "spike", (0, 9), True, 1.6),
         ("tracy-widom", SpikedModel([2], 0.5), "spike", (0, 3), False, 1.8),
         ("aic", SpikedModel([2], 0.5), "spike", (0, 3), True, 1.3),
         ("aic", SpikedModel([2], 2), "spike", (0, 5), True, 1.3),

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -244,13 +245,13 @@ def _balance(s: Value, noise_variance: Value, *stronger: Value) -> Value:
 
 
 def _critical_gamma_p(at: Point) -> Value:
-    s = at.spikes[at.spikes.count] / at.noise_variance
-    point = {"gamma_p": s**2, "gamma_r": 0, "noise_variance": at.noise_variance}
-    # At the threshold the weakest spike's eigenvalue is the edge, so no spike is set apart.
+    weakest = at.spikes[at.spikes.count]
+    s = weakest / at.noise_variance
+    lost = replace(at, gamma_p=s**2, assume_visible=True)
     total = at.spikes.total(
-        lambda spike: evaluate(spectrum.spike_eigenvalue, spike=spike, **point), at.spikes.count
+        lambda spike: lost.limit("eigenvalue", None if spike is weakest else spike), at.spikes.count
     )
-    return evaluate(pa.balancing_gamma_p, root_ratio=s, eigenvalue_sum=total, **point)
+    return lost(pa.balancing_gamma_p, root_ratio=s, eigenvalue_sum=total)
 
 
 def _root_or_end(function: Callable, lower: Value, upper: Value, *arguments: Value) -> np.ndarray:

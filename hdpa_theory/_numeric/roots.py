@@ -126,7 +126,7 @@ class Root:
         factors = (factor for factor, _ in self.polynomial.factor()[1])
         factor = next(f for f in factors if f(self.lower) * f(self.upper) < 0)
         coefficients = [int(coefficient) for coefficient in factor.coeffs()]
-        polynomial = sympy.Poly(coefficients[::-1], sympy.Symbol("s"))
+        polynomial = sympy.Poly(coefficients[::-1], sympy.Symbol("x"))
         if factor.degree() == 1:
             return sympy.Rational(-coefficients[0], coefficients[1])
         # SymPy counts the real roots from the left. Cauchy's bound holds the negative ones.
