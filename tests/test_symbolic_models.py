@@ -56,6 +56,9 @@ def test_what_a_model_assumes_is_listed():
     for claim in (model.overlap(1) > 0, model.eigenvalue(1) >= model.eigenvalue(2)):
         assert str(prove(claim, model.assumptions).status) == "proved"
         assert str(prove(claim).status) != "proved"
+    x = sympy.Symbol("x", real=True)
+    mixed = SpikedModel([x], p, noise_spectrum={1: a, 2: 1 - a})
+    assert set(mixed.assumptions) == {x > 0, 1 - a > 0}
 
 
 @pytest.mark.parametrize("name", ["eigenvalue", "augmented_norm", "overlap", "h", "phi"])

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, NamedTuple
 
 import mpmath
 import numpy as np
@@ -12,54 +11,17 @@ import sympy
 from scipy.optimize.elementwise import find_root
 
 from .._limits import within_limit
-from .._symbolic import pa, precision, spectrum
+from .._symbolic import pa, spectrum
 from . import kinds
 from .bridge import evaluate
 from .exact_boundaries import ExactModel, rational
+from .exact_results import GUARD_BITS, Wanted, is_rational
 from .kinds import Kind, Value
 from .model import SpikedModel
 from .point import Point
 from .regions import Region as Region
-from .roots import Root, S, as_sympy
+from .roots import Root, as_sympy
 from .spikes import descending_spikes
-
-_GUARD_BITS = 16
-
-
-class _Wanted(NamedTuple):
-    """The kind of a result and its precision. `owner` is the context of an mpmath result."""
-
-    kind: Kind
-    bits: int = 53
-    owner: Any = None
-    algebraic: bool = False
-
-    @classmethod
-    def by(cls, model: SpikedModel) -> "_Wanted":
-        kind = kinds.kind_of(*model._values())
-        if kind is Kind.MPMATH:
-            owner = kinds.owner_of(*model._values())
-            return cls(kind, owner.prec, owner)
-        return cls(kind, algebraic=kind is Kind.SYMPY and _is_rational(model))
-
-    def number(self, root: Root, function: Callable[[Value], Value]) -> Value:
-        """A polynomial of s, with rational coefficients, at a root."""
-        if self.algebraic:
-            coefficients = enumerate(map(as_sympy, function(S).coeffs()))
-            return sum(coefficient * root.exact() ** power for power, coefficient in coefficients)
-        value = function((root.lower + root.upper) / 2)
-        if self.kind is Kind.SYMPY:
-            return as_sympy(value).evalf()
-        with precision.working(self.bits + _GUARD_BITS) as mp:
-            rounded = mp.mpf(int(value.p)) / int(value.q)
-        if self.kind is Kind.MPMATH:
-            return precision.handed_over(rounded, self.owner, self.bits)
-        if rounded and not 0 < float(rounded) < math.inf:
-            raise ValueError(
-                f"a boundary lies at {mp.nstr(rounded)}, which is out of the range of floats; in "
-                "Python, pass mpmath numbers instead"
-            )
-        return float(rounded)
 
 
 def gamma_r0(
@@ -100,8 +62,8 @@ def gamma_r0(
     model = _identifiable(spikes, gamma_p, noise_variance)
     if digits is not None:
         bits = mpmath.libmp.dps_to_prec(_checked_digits(digits))
-        return _exactly(model, _Wanted(Kind.MPMATH, bits, mpmath.mp), _exact_gamma_r0)
-    if (wanted := _Wanted.by(model)).kind is not Kind.FLOAT:
+        return _exactly(model, Wanted(Kind.MPMATH, bits, mpmath.mp), _exact_gamma_r0)
+    if (wanted := Wanted.by(model)).kind is not Kind.FLOAT:
         return _exactly(model, wanted, _exact_gamma_r0)
     return kinds.compute(_float_gamma_r0, model.gamma_p, model.noise_variance, *model.spikes)
 
@@ -132,9 +94,9 @@ def gamma_r0_bracket(
     (0.11682494051507657, True)
     """
     model = _single(_identifiable(spikes, gamma_p, noise_variance), "gamma_r0_bracket")
-    if not _is_rational(model):
+    if not is_rational(model):
         raise ValueError("a certified bracket needs rational parameters")
-    bits = math.ceil(_checked_digits(digits) * math.log2(10)) + _GUARD_BITS
+    bits = math.ceil(_checked_digits(digits) * math.log2(10)) + GUARD_BITS
     exact = _exact_model(*model._values(), bits=bits)
     root = exact.gamma_r0(bits)
     lower, upper = (Fraction(int(r.p), int(r.q)) for r in map(exact.rate, (root.lower, root.upper)))
@@ -166,8 +128,8 @@ def pa_regions(spikes: Value, gamma_p: Value, noise_variance: Value = 1) -> list
     1.0007 3.2500 under
     """
     model = _single(_identifiable(spikes, gamma_p, noise_variance), "pa_regions")
-    wanted = _Wanted.by(model)
-    bits = wanted.bits + _GUARD_BITS
+    wanted = Wanted.by(model)
+    bits = wanted.bits + GUARD_BITS
     exact = _exact_model(*model._values(), bits=bits)
     regions, lower = [], wanted._replace(algebraic=False).number(exact.limit, lambda s: 0 * s)
     for end, outcome in exact.regions(bits):
@@ -224,7 +186,7 @@ def critical_spike(gamma_p: Value, noise_variance: Value = 1, *, stronger: Value
     """
     model = SpikedModel(descending_spikes(stronger, "stronger"), gamma_p, 0, noise_variance)
     _require_identifiable(model)
-    if (wanted := _Wanted.by(model)).kind is not Kind.FLOAT:
+    if (wanted := Wanted.by(model)).kind is not Kind.FLOAT:
         return _exactly(model, wanted, _exact_critical_spike)
     return kinds.compute(_float_critical_spike, model.gamma_p, model.noise_variance, *model.spikes)
 
@@ -293,10 +255,10 @@ def _exact_critical_spike(model: ExactModel, bits: int) -> tuple[Root, Callable]
 
 
 def _exactly(
-    model: SpikedModel, wanted: _Wanted, solve: Callable[[ExactModel, int], tuple]
+    model: SpikedModel, wanted: Wanted, solve: Callable[[ExactModel, int], tuple]
 ) -> Value:
     """Solve each model of an array for a root s, and return a function of s there."""
-    bits = wanted.bits + _GUARD_BITS
+    bits = wanted.bits + GUARD_BITS
     return kinds.each(
         lambda *values: wanted.number(*solve(_exact_model(*values, bits=bits), bits)),
         *model._values(),
@@ -316,11 +278,6 @@ def _exact_model(gamma_p: Value, _: Value, noise: Value, *spikes: Value, bits: i
         )
         _require_identifiable(SpikedModel([weakest], gamma_p, 0, noise))
     return model
-
-
-def _is_rational(model: SpikedModel) -> bool:
-    items = (item for value in model._values() for item in np.ravel(value))
-    return all(item.is_Number for item in items if isinstance(item, sympy.Expr))
 
 
 def _checked_digits(digits: int) -> int:

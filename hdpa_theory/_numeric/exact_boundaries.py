@@ -167,8 +167,14 @@ class ExactModel:
         first = self.gamma_r0(bits)
         if first.lower == self.limit.upper:
             return [(first, "over")]
-        margins = [self.margin(k) for k in self.rivals(self.rate(first.lower))]
-        found = [root for margin in margins for root in self.feasible_roots(margin, bits)]
+        margins, found, rivals = [], [], self.rivals(self.rate(first.lower))
+        work = {k: (len(self.spikes) - k) ** 2 for k in sorted(rivals)}
+        with progress_of("Isolating boundaries", 2 * sum(work.values()), shown=True) as advance:
+            for k, amount in work.items():
+                margins.append(self.margin(k))
+                advance(amount)
+                found += self.feasible_roots(margins[-1], bits)
+                advance(amount)
         regions, passed = [(first, "over")], first.upper
         for end in (*sorted(found, key=lambda root: root.lower), self.limit):
             if passed >= end.lower:

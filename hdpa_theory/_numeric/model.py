@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import sympy
 
 from .._display import Grid, ShownAsGrid
 from .._limits import within_limit
@@ -125,13 +124,9 @@ class SpikedModel(ShownAsGrid):
     @property
     def assumptions(self) -> tuple[Value, ...]:
         """What the symbolic limits take as given. Pass it to `prove` as `assuming`."""
-        if not (self._family or self.assume_identifiable) or not self._has_symbols():
+        if not self._has_symbols():
             return ()
-        listed = self._compute(
-            lambda at: at.spikes.assumptions(at.visible if self.assume_identifiable else None)
-        )
-        conditions = (condition for each in listed for condition in np.ravel(each))
-        return tuple(dict.fromkeys(c for c in conditions if c is not sympy.true))
+        return self._compute(lambda at: at.assumptions())
 
     def eigenvalue(self, j: Value) -> Value:
         """The limit of the j-th augmented eigenvalue, from j = 1; the bulk edge for j > d."""

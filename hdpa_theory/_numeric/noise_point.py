@@ -93,6 +93,10 @@ class NoisePoint(Point):
             raise FloatingPointError("the threshold is too near a level for floats")
         return found
 
+    def _positive(self) -> list[Value]:
+        levels = (level for level in self.levels if not level.is_zero)
+        return [*super()._positive(), *levels, *self.weights]
+
     def _alpha(self, spike: Value) -> Value:
         return 1 + spike / self.noise_variance
 

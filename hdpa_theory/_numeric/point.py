@@ -118,6 +118,19 @@ class Point:
         """The data before augmentation."""
         return replace(self, gamma_r=0 * self.gamma_r)
 
+    def _positive(self) -> list[Value]:
+        return [self.gamma_p, self.noise_variance]
+
+    def assumptions(self) -> tuple[Value, ...]:
+        """The conditions on the symbols that their own declarations do not settle."""
+        listed = [
+            *self.spikes.assumptions(self.visible if self.assume_visible else None),
+            *(kinds.each(sympy.Gt, value, 0) for value in self._positive()),
+            kinds.each(sympy.Ge, self.gamma_r, 0),
+        ]
+        conditions = (condition for each in listed for condition in np.ravel(each))
+        return tuple(dict.fromkeys(c for c in conditions if c is not sympy.true))
+
     def component(self, quantity: str, j: Value) -> Value:
         return self.spikes.by_rank(
             j, 1, lambda i: self.limit(quantity, self.spikes[i]), lambda _: self.limit(quantity)

@@ -126,10 +126,11 @@ class Listed:
         return sum(equal), sum(equal[:j])
 
     def assumptions(self, visible: Term | None) -> list[Value]:
+        positive = [kinds.each(sympy.Gt, value, 0) for value in self.values]
         if visible is None:
-            return []
+            return positive
         order = [kinds.each(sympy.Ge, *pair) for pair in pairwise(self.values)]
-        return [*map(visible, self.values), *order]
+        return [*map(visible, self.values), *order, *positive]
 
 
 @dataclass(frozen=True)
@@ -181,7 +182,5 @@ class Family:
 
     def assumptions(self, visible: Term | None) -> list[Value]:
         order = ForAll(self.term >= self[_INDEX + 1], (_INDEX, 1, self.count - 1))
-        if visible is None:
-            return [order]
-        every = visible(self.term)
-        return [ForAll(every, (_INDEX, 1, self.count)) if every.has(_INDEX) else every, order]
+        each = [self.term > 0] if visible is None else [visible(self.term), self.term > 0]
+        return [*(ForAll(c, (_INDEX, 1, self.count)) if c.has(_INDEX) else c for c in each), order]
