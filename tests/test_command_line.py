@@ -174,4 +174,5 @@ def test_compare_tabulates_the_rules_that_apply(hdpa):
     assert "Dimension 2" in text
     assert "Not run: tracy-widom-rescaled" in text
     frame.mask(frame > 3, -99).to_csv("coded.csv")
-    assert "Not run: hdpa, pa," in hdpa("estimate coded.csv --missing -99 --compare")
+    rows = hdpa("estimate coded.csv --missing -99 --compare --json")["comparison"]
+    assert [row["n"] for row in rows[:2]] == [120, (frame <= 3).all(axis=1).sum()]

@@ -31,6 +31,7 @@ FILES = {
     "title and blank rows": "Survey 2024,,,,,,\n,,,,,,\n" + CLEAN.replace("\n", "\n\n", 4),
     "bare title": "Survey, wave 2\n" + CLEAN,
     "units": CLEAN.replace("\n", "\ncm,kg,s,s,s,EUR,s\n", 1),
+    "no units": CLEAN.replace("\n", "\n-,-,-,-,-,-,-\n", 1),
     "footer": CLEAN + "\nSource: a survey\n",
     "total": NAMED.to_csv() + "Total,1,2,3,4,5,6,7\n",
     "labels": FRAME.assign(group="a", date="2024-01-31", id=range(90, 0, -3)).to_csv(index=False),

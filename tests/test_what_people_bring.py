@@ -124,7 +124,7 @@ def triangles():
     )
 
 
-@pytest.mark.parametrize("text", triangles(), ids=range(9))
+@pytest.mark.parametrize("text", list(triangles()), ids=range(9))
 def test_a_triangle_in_a_file(text):
     expected = estimate_dimension(correlations(3).round(3), observations=400)
     table = read_table(io.StringIO(text))

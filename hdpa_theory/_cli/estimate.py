@@ -88,6 +88,7 @@ def _compared(table: "Table", arguments: Namespace) -> tuple[list[dict[str, Any]
             row["method"],
             row["dimension"],
             " to ".join(map(str, dict.fromkeys(row["plausible"]))),
+            row["n"],
             len(row["warnings"]) or None,
             row["use"],
         )
@@ -98,7 +99,13 @@ def _compared(table: "Table", arguments: Namespace) -> tuple[list[dict[str, Any]
     for row in filter(lambda row: row["refused"], rows):
         refusals.setdefault(row["refused"], []).append(row["method"])
     notes = [f"Not run: {', '.join(names)}, as {why}." for why, names in refusals.items()]
-    return rows, Grid(("method", "dimension", "plausible", "warnings", "for"), shown, notes=notes)
+    if len({row["n"] for row in rows} - {None}) > 1:
+        notes.append(
+            "Only the default fills missing cells and leaves out outlying or repeated rows."
+        )
+    return rows, Grid(
+        ("method", "dimension", "plausible", "rows", "warnings", "for"), shown, notes=notes
+    )
 
 
 def estimate(arguments: Namespace) -> Output:

@@ -4,20 +4,26 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogFormatter
+from matplotlib.ticker import LogLocator
 
 from .._estimators.estimate import estimate_dimension
 from .._estimators.result import DimensionEstimate
+from .._estimators.rules.fitted_noise import fine_levels
 from .._numeric.marchenko_pastur import MarchenkoPastur
 from .._numeric.model import SpikedModel
 from . import style
+
+_FEW_DECADES = 100
 
 
 def _noise_law(result: DimensionEstimate) -> tuple[MarchenkoPastur, float, str]:
     """The law of what remains after the components, its share that is not 0, and its name."""
     rows, columns = (max(size - result.dimension, 1) for size in (result.n - 1, result.p))
     scale = result.noise_variance * rows / (result.n - 1)
-    law = MarchenkoPastur(columns / rows, scale, spectrum=result.noise_spectrum)
+    levels = None
+    if result.noise_spectrum:
+        levels = fine_levels(result.spectrum, result.dimension, result.noise_variance)
+    law = MarchenkoPastur(columns / rows, scale, spectrum=levels)
     return law, min(rows / columns, 1), "fitted" if result.noise_spectrum else "Marchenko-Pastur"
 
 
@@ -58,8 +64,13 @@ def plot_estimate(result: DimensionEstimate, ax: Axes | None = None) -> Axes:
     if (low := result.plausible[0]) < (high := result.plausible[1]):
         ax.axvspan(low - 0.5, high + 0.5, color=style.PALE, zorder=0, label="plausible dimensions")
     ax.set(xlabel="index", ylabel="eigenvalue", yscale="log")
-    ax.yaxis.set_major_formatter(LogFormatter())
-    ax.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.5)))
+    ax.set_ylim(bottom=max(ax.get_ylim()[0], values[-1] / 5))
+    ax.yaxis.set_major_formatter("{x:g}")
+    if values[0] < _FEW_DECADES * values[-1]:
+        ax.yaxis.set_minor_locator(
+            LogLocator(subs=(2, 3, 5) if values[0] > 8 * values[-1] else "auto")
+        )
+        ax.yaxis.set_minor_formatter("{x:g}")
     ax.set_title(f"Dimension {d} by {result.rule}")
     style.whole_ticks(ax)
     style.legend(ax)
@@ -94,8 +105,14 @@ def plot_spectrum(data: Any, ax: Axes | None = None) -> Axes:
     bins = int(np.clip(2 * len(rest) ** 0.5, 4, 60))
     ax.hist(rest, bins=bins, density=True, color=style.SKY, label="remaining eigenvalues")
     height = ax.get_ylim()[1]
-    x = lower + (upper - lower) * np.sin(np.linspace(0.01, np.pi / 2, 300)) ** 2
-    ax.plot(x, law.pdf(x) / mass, color="black", label=f"{name} density")
+    if result.noise_spectrum:  # Its levels leave ripples, and its tail can reach far.
+        upper = min(upper, 1.15 * rest.max())
+        ends = np.linspace(lower, upper, 31)
+        x, density = (ends[1:] + ends[:-1]) / 2, np.diff(law.cdf(ends)) / np.diff(ends)
+    else:
+        x = lower + (upper - lower) * np.sin(np.linspace(0.01, np.pi / 2, 300)) ** 2
+        density = law.pdf(x)
+    ax.plot(x, density / mass, color="black", label=f"{name} density")
     ax.set_ylim(0, min(ax.get_ylim()[1], 1.5 * height))
     # A far spike would squeeze the bulk out of sight.
     near = spikes[spikes < max(upper, rest.max()) + 3 * (upper - lower)]

@@ -67,6 +67,10 @@ def _commented_header(comments: list[Row], below: list[Row], layout: Layout) -> 
     return None
 
 
+def _is_dashes(row: Row) -> bool:
+    return not any(cell.strip(" -–—") for cell in row.cells[1:]) and any(row.cells[1:])
+
+
 def _first_data(head: list[Row], layout: Layout) -> tuple[int, list[int]]:
     """The position of the first row of data, and those of the rows above that may be headers."""
     counts = [layout.counts(row.cells) for row in head]
@@ -84,8 +88,10 @@ def _first_data(head: list[Row], layout: Layout) -> tuple[int, list[int]]:
         raise ValueError("no rows of numbers were found; check --delimiter and --decimal")
     headings = [index for index in range(first) if wide[index] and counts[index][1]]
     full = [i for i in headings if len(head[i].cells) >= len(head[first].cells) - 1]
-    # Rows of nothing but missing values are data too.
-    while first and wide[first - 1] and not counts[first - 1][1]:
+    # Rows of nothing but missing values are data too, but dashes under a header are its units.
+    while (
+        first and wide[first - 1] and not counts[first - 1][1] and not _is_dashes(head[first - 1])
+    ):
         first -= 1
     return first, full or headings[-1:]
 

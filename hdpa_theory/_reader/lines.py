@@ -59,7 +59,9 @@ class Text:
             text = text.rstrip("\x1a\x00")
             text += "\n" * (text[-1:] not in "\n")
         if "\x00" in text:
-            raise ValueError("this is not a text table, and not a binary format that is known")
+            raise ValueError(
+                "it holds NUL bytes, so it is not a text table, nor a known binary format"
+            )
         return text
 
     def rest(self) -> list[str]:

@@ -18,7 +18,7 @@ from .tracy_widom import DOUBT
 
 THRESHOLD = 3.0  # The white test's 2, and one scale more for the error of the fitted edge.
 _WIDE_GAP, _SPACINGS = 4, 4  # About one gap in twenty at the edge of white noise is so wide.
-_LEVELS = 12
+_LEVELS, _DRAWN_LEVELS = 12, 200
 _USUAL_RUN = 12  # Later eigenvalues are fitted only if need be.
 _WHITE = 1e-6  # The least variance of the levels.
 
@@ -54,6 +54,15 @@ def noise_after(spectrum: Spectrum, k: int) -> tuple[float, dict[float, float]]:
     (levels,), (weights,) = _gamma_levels(variance, spectrum.p - taken)
     used = (weights > 0) & (levels > 0)
     return float(mean[0]), dict(zip(levels[used].tolist(), weights[used].tolist(), strict=True))
+
+
+def fine_levels(spectrum: Spectrum, k: int, noise: float) -> np.ndarray:
+    """Levels of equal weight, as multiples of `noise`: enough to draw the law without steps."""
+    mean, variance = _moments(spectrum, np.array(min(k, len(spectrum.eigenvalues) - 1)))
+    shares = np.linspace(0, 1, _DRAWN_LEVELS + 1)
+    cuts = special.gammaincinv(1 / variance, shares)
+    levels = np.diff(special.gammainc(1 / variance + 1, cuts)) * _DRAWN_LEVELS
+    return levels.clip(_WHITE) * mean / noise
 
 
 def _scores(spectra: Sequence[Spectrum], most: int, reach: int) -> np.ndarray:

@@ -39,5 +39,5 @@ def _rescaled(matrix: Matrix, sides: set[int]) -> Answer:
 
 def answer(prepared: Prepared, settings: Settings, rng: np.random.Generator) -> Answer:
     if prepared.matrix is None or not prepared.matrix.has_rows:
-        raise ValueError("method 'tracy-widom-rescaled' needs the data, not their covariances")
+        raise ValueError("rescaling the rows needs the data, not their covariances")
     return _rescaled(prepared.matrix, {COLUMNS})
