@@ -155,6 +155,15 @@ def test_exact_and_mpmath_boundaries():
     assert isinstance(transcendental, sympy.Float)
 
 
+@pytest.mark.parametrize("method", LIMITS)
+def test_one_estimated_level_is_white_noise(method):
+    scaled = SpikedModel([9], 0.5, 20, noise_spectrum=[2])
+    found = scaled.regions(method, "spike", (0, 41), known_noise=False)
+    expected = SpikedModel([8], 0.5, 20, 2).regions(method, "spike", (0, 40))
+    assert outcomes(found) == outcomes(expected)
+    assert boundaries(found) == pytest.approx([1 + end for end in boundaries(expected)], 1e-12)
+
+
 def test_models_without_a_visible_spike():
     empty, faint = SpikedModel([], 0.5, 1), SpikedModel([0.1], 0.5, 1)
     assert {m for m in LIMITS if empty.outcome(m) != "consistent"} == {"eigenvalue-ratio"}

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Self
 
 import numpy as np
 import sympy
@@ -196,7 +195,7 @@ class NoisePoint(Point):
             return tau / kinds.each(lambda q: BulkEigenvalue(q, 1, self.gamma_p), q)
         return self(spectrum.noise_estimate, tau=tau, q=q)
 
-    def with_estimated_noise(self) -> Self:
+    def with_estimated_noise(self) -> Point:
         if self.levels.shape[-1] == 1:
             return self.with_variance(self.mean_variance)
         median = kinds.half(self.gamma_p)
@@ -208,11 +207,14 @@ class NoisePoint(Point):
         level = unit.noise_limit(median)[position.reshape(np.shape(self.gamma_p))]
         return self.with_variance(level * self.noise_variance)
 
-    def with_variance(self, estimate: Value) -> Self:
+    def with_variance(self, estimate: Value) -> Point:
         if np.any(estimate == 0):
             raise ValueError("the median estimate of the noise is 0: too many levels are 0")
-        level = self.levels[0] if self.levels.shape[-1] == 1 else estimate / self.noise_variance
-        return replace(self, added_level=level)
+        if self.levels.shape[-1] > 1:
+            return replace(self, added_level=estimate / self.noise_variance)
+        # One level is white noise. Its own formulas avoid f's square root of zero at the edge.
+        spikes = self.spikes.shifted(self.noise_variance - estimate)
+        return Point(self.gamma_p, self.gamma_r, estimate, spikes, self.assume_visible)
 
     @property
     def used_variance(self) -> Value:
@@ -227,8 +229,8 @@ class NoisePoint(Point):
         return (1 - np.where(self.levels == 0, self.weights, 0).sum(axis=-1)) * self.gamma_p
 
     @property
-    def is_as_assumed(self) -> bool:
-        return bool(self.levels.shape[-1] == 1 and self.levels[0] == self.added_level)
+    def is_white(self) -> bool:
+        return False
 
 
 def _bulk_alpha(levels: Levels, rate: Value) -> Value:

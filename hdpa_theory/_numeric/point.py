@@ -84,11 +84,11 @@ class Point:
     def noise_limit(self, q: Value) -> Value:
         return self(symbols.noise_variance, q=q)
 
-    def with_estimated_noise(self) -> Self:
+    def with_estimated_noise(self) -> "Point":
         """The model as it is once the median estimate takes the place of σ²."""
         return self
 
-    def with_variance(self, estimate: Value) -> Self:
+    def with_variance(self, estimate: Value) -> "Point":
         """The same for any estimate that is right for noise of one level."""
         return self
 
@@ -107,8 +107,7 @@ class Point:
         return self.gamma_p
 
     @property
-    def is_as_assumed(self) -> bool:
-        """Whether the noise is white, with the variance that the rules take it to have."""
+    def is_white(self) -> bool:
         return True
 
     # What follows from those.

@@ -24,8 +24,10 @@ class Margins(NamedTuple):
 
 def _lost(data: Point) -> list[Value]:
     """Not negative if the weakest spike is not visible."""
-    d = data.spikes.count
-    return [data.threshold() / data.spikes[d] - 1] if d else []
+    if not data.spikes.count:
+        return []
+    threshold, spike = data.threshold(), data.spikes[data.spikes.count]
+    return [(threshold - spike) / (abs(threshold) + abs(spike))]
 
 
 def _least_phi(at: Point, scree: list[Value]) -> Margins:
@@ -84,7 +86,7 @@ def _tracy_widom(data: Point) -> Margins:
     edge = evaluate(law.upper_edge, ratio=data.gamma_p)
     margins = _above(data, data.used_variance * edge)
     # If the test's edge is the true one, the test errs only as often as its level allows.
-    return Margins([], _lost(data)) if data.is_as_assumed else margins
+    return Margins([], _lost(data)) if data.is_white else margins
 
 
 def _gavish_donoho(data: Point) -> Margins:

@@ -100,6 +100,9 @@ class Listed:
             return self.values[j - 1]
         return kinds.each(lambda *values: Largest(j, *values), *self.values)
 
+    def shifted(self, by: Value) -> "Listed":
+        return Listed(tuple(value + by for value in self.values), self.ordered)
+
     def total(self, term: Term, k: int) -> Value:
         """The sum over the k largest."""
         chosen = self.values if k == self.count else (self[j] for j in range(1, k + 1))
@@ -160,6 +163,9 @@ class Family:
 
     def __getitem__(self, j: Value) -> sympy.Expr:
         return self.term.xreplace({_INDEX: sympy.S(j)})
+
+    def shifted(self, by: Value) -> "Family":
+        return Family(self.term + by, self.count)
 
     def total(self, term: Term, k: Value) -> sympy.Expr:
         if kinds.is_zero(k) or not self.term.has(_INDEX):
