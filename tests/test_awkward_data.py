@@ -214,3 +214,9 @@ def test_what_cannot_fit_in_memory_is_refused_with_its_size():
         estimate_dimension(sparse.eye_array(3_000_000))
     with pytest.raises(MemoryError, match="r = 5,000,000"):
         estimate_dimension(Spectrum([3, 2, 1], 10**7, 3), "hdpa", r=5_000_000)
+
+
+def test_more_suspected_sums_than_rows():
+    data = np.random.default_rng(0).standard_normal((12, 70))
+    data[:, :14] = 30 * spiked_sample(12, 14, [500], seed=1)
+    assert estimate_dimension(data, "schott").p == 70

@@ -146,7 +146,8 @@ def find(matrix: Matrix, step: float, *, may_standardise: bool) -> Redundancy:
 def _columns(matrix: Matrix, positions: np.ndarray) -> np.ndarray:
     """A few columns of a wide matrix, in increasing order."""
     part = matrix.with_columns(np.sort(positions))
-    return np.vstack([block for _, block in part.blocks()])
+    stacked = np.vstack([block for _, block in part.blocks()])
+    return stacked if part.tall else stacked.T
 
 
 def _suspects(matrix: Matrix) -> np.ndarray:

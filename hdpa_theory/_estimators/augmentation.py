@@ -88,6 +88,8 @@ class Draw:
             gram[np.diag_indices(len(squares))] += squares
         system = solver(gram, overwrite=True)
         values, vectors = system.leading(count)
+        if values[-1] <= 0:
+            raise ValueError("the noise is lost in the rounding of the largest eigenvalue")
         added = (
             vectors[p:] if self._by_columns else product(self._factor, vectors) / np.sqrt(values)
         )

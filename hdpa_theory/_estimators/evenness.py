@@ -33,7 +33,7 @@ def column_test(columns: Margin, n: int, k: int) -> Callable[[float], bool]:
     """
     # A column that is nearly a component of its own has no residual to speak of.
     shared = columns.leverage < (1 + columns.leverage.mean()) / 2
-    if shared.sum() < 2:
+    if shared.sum() < 2 or not columns.absolutes[shared].any():
         return lambda allowance: False
     variances = columns.variances[shared]
     sizes = columns.absolutes[shared] * np.sqrt(variances / columns.squares[shared].clip(1e-300))

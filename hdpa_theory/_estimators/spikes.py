@@ -54,7 +54,8 @@ class Spikes:
         variance = theory.spike_variance(self._behind(values) + 1, self._n)
         # Near the threshold the Gaussian fluctuation vanishes and that of the edge takes over.
         deviations = np.sqrt(variance + theory.edge_scale(self._n) ** 2)
-        ends = values * np.exp(_SIDES * deviations / values)
+        # A rule can count an eigenvalue that is far inside the noise.
+        ends = values * np.exp(_SIDES * deviations / np.maximum(values, deviations))
         hidden = [0, max(theory.critical - 1, 0)]
         return np.where(ends > theory.edge, self._behind(ends), hidden) * self._units[:, None]
 
