@@ -8,7 +8,7 @@ import numpy as np
 from loky import get_reusable_executor
 
 from hdpa_theory import SpikedModel, validate
-from hdpa_theory._simulation.quantities import FAMILIES
+from hdpa_theory._simulation import quantities
 
 MODEL = SpikedModel([5, 3], gamma_p=0.5, gamma_r=1)
 ONE_OFF = ([5.5, 3], [5, 3.3], [4.5, 3], [5, 2.7])
@@ -20,7 +20,8 @@ def with_formula(factor, seed):
     def limit(model, j):
         return model.eigenvalue(j) * (factor if j == 1 + seed % 3 else 1)
 
-    with mock.patch.dict(FAMILIES, eigenvalue=FAMILIES["eigenvalue"]._replace(limit=limit)):
+    wrong = quantities.FAMILIES["eigenvalue"]._replace(limit=limit)
+    with mock.patch.dict(quantities.FAMILIES, eigenvalue=wrong):
         return validate(MODEL, rng=seed).verdict
 
 

@@ -76,6 +76,13 @@ def test_a_noise_spectrum_is_validated_and_told_from_white_noise():
     assert validate(model, sampler([7, 4]), sizes=[40, 120], replicates=40).verdict == "fail"
 
 
+def test_a_rare_noise_level_is_no_evidence_against_the_limits():
+    model = SpikedModel([400], 0.5, noise_spectrum={0.5: 0.979, 12: 0.02, 60: 0.001})
+    result = validate(model, sizes=[40, 200], replicates=60)
+    assert result.verdict != "fail"
+    assert "no column has a noise level above 12" in " ".join(result.notes)
+
+
 def test_a_quantile_in_a_gap_of_the_bulk_is_left_out_and_named():
     model = SpikedModel([], 0.05, noise_spectrum=[0.5, 1.5])
     result = validate(model, sizes=[100, 200], replicates=3)

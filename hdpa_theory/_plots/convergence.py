@@ -88,6 +88,8 @@ def plot_convergence(
         raise ValueError(f"quantity must be one of {', '.join(names)}, not {quantity!r}")
     ax, model, samples = style.axes(ax), validation.model, _samples(validation, quantity)
     (family, index), sizes = parse(quantity), list(samples)
+    if model.noise_spectrum:  # A rare level may be missing from the samples.
+        model = realised(model, sizes[-1])
     if family == "eigenvalue" and index <= model.dimension + 1 and model.identifiable:
         n = np.geomspace(sizes[0] / 1.1, sizes[-1] * 1.1)
         law = "Tracy-Widom" if index > model.dimension else "Gaussian"
@@ -188,7 +190,7 @@ def plot_limits(validation: Validation, family: str = "eigenvalue", ax: Axes | N
     ax.set(
         xlabel=f"index ${letter}$",
         ylabel=_LABELS[family] % letter,
-        title=f"$n = {n}$" + ", drawn apart" * apart,
+        title=f"$n = {n:,}$".replace(",", "{,}") + ", drawn apart" * apart,
     )
     style.whole_ticks(ax)
     style.legend(ax)

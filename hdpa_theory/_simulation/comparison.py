@@ -7,12 +7,13 @@ import numpy as np
 from scipy import special
 
 from .._numeric.model import SpikedModel
-from .quantities import FAMILIES, limit_of, parse, predicted_rate
+from .quantities import FAMILIES, edge_columns, limit_of, parse, predicted_rate
 from .rungs import Rung
 
 _FALSE_ALARM = 0.01  # For all comparisons together.
 _POWER = special.ndtri(0.95)
 _FEWEST_REPLICATES = 10
+_FEWEST_EDGE_COLUMNS = 10  # Fewer act as spikes, and not yet as the edge of a bulk.
 _LEAST_SPAN = 2
 _TREND_SPAN = 100  # The bias of far smaller samples says nothing of that at the largest n.
 _RATE_SPAN = 1000
@@ -124,6 +125,11 @@ def _judge(
     first, last = (_versus(n, samples[n], limits[n]) for n in sizes)
     slack = _LIMIT_SLACK * _spread(samples[top]) + 1e-9 * abs(limits[top])
     if _persists(first, last, _SLOWEST_RATE, z, slack):
+        if (columns := edge_columns(model, top)) < _FEWEST_EDGE_COLUMNS:
+            return (
+                "inconclusive",
+                f"the noise's highest levels have only {columns} columns; raise n",
+            )
         return "fail", "it does not approach its limit"
     deviation = _extrapolated(first, last, _SLOWEST_RATE)[1]
     if pair:

@@ -18,6 +18,7 @@ _FEWEST_REPLICATES = 20
 _LARGEST_DENSE_COST = 2.0  # A size that was asked for is sampled densely up to this.
 _LARGEST_BANDED_COST = 0.5
 _LARGEST_WHOLE_COST = 0.2
+_STRONGEST = 1e7  # Times the noise. Past it, floats cannot resolve the edge at n = 10⁶.
 
 
 class Budget(NamedTuple):
@@ -62,6 +63,11 @@ def smallest_size(model: SpikedModel) -> int:
     return max(model.dimension + 4, int(np.ceil((model.dimension + 3) / model.gamma_p)))
 
 
+def _has_band(model: SpikedModel) -> bool:
+    resolved = max(model.spikes, default=0) < _STRONGEST * model.noise_variance
+    return resolved and is_white(model.noise_spectrum)
+
+
 def _count(cost: float, seconds: float, most: int) -> int:
     return int(np.clip(seconds / cost, _FEWEST_REPLICATES, most))
 
@@ -86,7 +92,7 @@ def _banded_step(model: SpikedModel, n: int) -> Step:
 
 def steps(model: SpikedModel, sizes: list[int] | None, *, gaussian: bool) -> list[Step]:
     """`gaussian` says that the sampler is the built-in one, for which the band can stand in."""
-    if not (gaussian and is_white(model.noise_spectrum)):
+    if not (gaussian and _has_band(model)):
         return _dense_steps(model, _DENSE_GAUSSIAN if gaussian and not sizes else _SAMPLER, sizes)
     if sizes is not None:
         small = [n for n in sizes if dense_cost(model, n) <= _LARGEST_DENSE_COST]
@@ -99,14 +105,16 @@ def steps(model: SpikedModel, sizes: list[int] | None, *, gaussian: bool) -> lis
     dense = dense if dense[-1].cost <= _LARGEST_DENSE_COST else []
     least = 2 * dense[-1].n if dense else smallest_size(model)
     large = [_banded_step(model, n * stretch) for n in _BANDED_SIZES if n * stretch >= least]
-    return dense + ([step for step in large if step.cost <= _LARGEST_BANDED_COST] or large[:1])
+    large = [step for step in large if step.cost <= _LARGEST_BANDED_COST]
+    # With dozens of spikes the band is too wide to go much further than dense samples do.
+    return dense + large if len(large) > 1 else _dense_steps(model, _SAMPLER, None)
 
 
 def reference_step(model: SpikedModel, n: int, *, brief: bool) -> Step | None:
     """How to simulate the exact Gaussian model at this n; None if it would take too long."""
     if n < smallest_size(model):
         return None
-    banded = is_white(model.noise_spectrum)
+    banded = _has_band(model)
     budget = _SAMPLER if not brief else _BESIDE_BANDED if banded else _DENSE_GAUSSIAN
     if banded:
         whole = _banded_cost(model, n, whole=True) <= _LARGEST_WHOLE_COST

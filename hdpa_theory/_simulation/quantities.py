@@ -121,6 +121,14 @@ def has_limit(name: str, model: SpikedModel) -> bool:
     return bool(steps.max() < _GAP * np.median(steps))
 
 
+def edge_columns(model: SpikedModel, n: int) -> float:
+    """The columns within a fifth of a spectrum's highest level; in white noise, no bound."""
+    if is_white(model.noise_spectrum):
+        return np.inf
+    levels = sampling.variances([], 1, max(shape(model, n)[0], 1), model.noise_spectrum)
+    return int(np.sum(levels >= 0.8 * levels[-1]))
+
+
 def needs_both_samples(name: str) -> bool:
     """Whether it combines the data with the augmented data."""
     return parse(name)[0] in ("h", "jump")
@@ -131,9 +139,11 @@ def shape(model: SpikedModel, n: int) -> tuple[int, int]:
 
 
 def realised(model: SpikedModel, n: int) -> SpikedModel:
-    """The model with the ratios that whole numbers of columns give."""
-    p, r = shape(model, n)
-    return replace(model, gamma_p=p / n, gamma_r=r / n)
+    """The model with the ratios, and the noise levels' weights, that whole columns give."""
+    (p, r), spectrum = shape(model, n), model.noise_spectrum
+    if spectrum and p > model.dimension:
+        spectrum = sampling.variances([], 1, p - model.dimension, spectrum)
+    return replace(model, gamma_p=p / n, gamma_r=r / n, noise_spectrum=spectrum)
 
 
 def measure(model: SpikedModel, data: Spectrum | Top, whole: Augmented | None) -> dict[str, float]:

@@ -130,8 +130,14 @@ def _conclude(
     if gaps := [name for name in names if not has_limit(name, model)]:
         names = [name for name in names if name not in gaps]
         notes.append(f"{', '.join(gaps)}: left out, as the quantile falls at a gap in the bulk.")
+    levels = (model.noise_spectrum, models[top := max(found)].noise_spectrum)
+    if levels[0] and max(levels[1]) < max(levels[0]):
+        notes.append(
+            f"At n = {top:,} no column has a noise level above {max(levels[1]):.3g}, as the higher "
+            "ones are too rare. The rows' limits are for the levels that were simulated."
+        )
     if not names:
-        raise ValueError(notes[-1])
+        raise ValueError(" ".join(notes))
     if any(map(needs_both_samples, names)) and (banded or any(step.banded for step in checks)):
         notes.append(
             f"{f'From n = {banded[0]} on' if banded else 'In the Gaussian column'}, h and the jump "

@@ -171,7 +171,7 @@ def chances_around(
     choices: list[int | None] = [None]
     if RULES[problem.method].augments:
         r = r or added(problem, centre, 1)
-        choices = list(dict.fromkeys([r, max(r // 3, 1), 3 * r]))
+        choices = list(dict.fromkeys([max(r // 4, 1), r, 4 * r]))
     trials, count = Trials(problem, rng), 6 * BATCH // len(choices)
     columns = [[Tally().plus(e) for e in trials.errors(size, choices, count)] for size in sizes]
     return sizes, dict(zip(choices, map(list, zip(*columns, strict=True)), strict=True))
