@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import hdpa_theory as library
 
@@ -10,9 +10,6 @@ from .._display import cell_text
 from .command import Commands, Output, given
 from .estimate import add_data_flags, estimate_of, with_notes
 from .model_flags import DEFAULT_MODEL, MODEL_FLAGS, add_model_flags, model_of
-
-if TYPE_CHECKING:
-    pass
 
 
 def register(commands: Commands) -> None:
@@ -43,11 +40,23 @@ def report(arguments: Namespace) -> Output:
             raise ValueError("--out would overwrite the data file")
     else:
         subject = model_of(arguments, **DEFAULT_MODEL)
+    # Only the file's name, as the page may be passed on.
+    source = {None: None, "-": "standard input"}.get(
+        arguments.file, Path(arguments.file or "").name
+    )
+    notes = table.notes if table else []
     found = library.write_report(
-        arguments.out, subject, rng=arguments.seed, progress=not arguments.quiet
+        arguments.out,
+        subject,
+        rng=arguments.seed,
+        progress=not arguments.quiet,
+        source=source,
+        notes=notes,
     )
     lines = [f"{question}\n  {cell_text(answer)}" for question, answer in found["answers"].items()]
     text = "\n".join([*lines, f"Wrote {arguments.out}"])
     return Output(
-        found | {"out": arguments.out}, with_notes(table, text) if table else text, found["failed"]
+        found | {"out": arguments.out, "notes": notes},
+        with_notes(table, text) if table else text,
+        found["failed"],
     )

@@ -1,28 +1,62 @@
 """The report's findings in plain words."""
 
 import math
+from dataclasses import replace
 
 from .._estimators.result import DimensionEstimate
 from .._numeric.boundaries import Region
 from .._numeric.model import SpikedModel
+from .._numeric.noise_spectrum import is_white
 from .._proofs.verdict import Status
 from .._proofs.verification import Ledger
+from .._simulation.planning.sensitivity import CHANCE, Sensitivity
 from .._simulation.validation import Validation
+
+
+def _rounded(value: float, digits: int = 3) -> str:
+    return f"{float(f'{value:.{digits}g}'):,.7g}"
+
+
+def _about_levels(spectrum: dict[float, float]) -> str:
+    if len(spectrum) > 4:
+        return f"{len(spectrum)} levels from {min(spectrum):.3g} to {max(spectrum):.3g} times that"
+    shares = ", ".join(f"{weight:.0%} at {level:.3g}" for level, weight in spectrum.items())
+    return f"{shares} times that"
 
 
 def about_model(model: SpikedModel) -> str:
     spikes = ", ".join(f"{spike:.4g}" for spike in model.spikes)
+    levels = (
+        "" if is_white(model.noise_spectrum) else ", with " + _about_levels(model.noise_spectrum)
+    )
     return (
         f"{'Spikes ' + spikes if spikes else 'No spikes'}; γ_p = p/n = {model.gamma_p:.4g}; "
-        f"γ_r = r/n = {model.gamma_r:.4g}; noise variance {model.noise_variance:.4g}."
+        f"γ_r = r/n = {model.gamma_r:.4g}; noise variance {model.noise_variance:.4g}{levels}."
     )
 
 
 def about_data(estimate: DimensionEstimate) -> str:
-    return (
+    low, high = estimate.plausible
+    sentences = [
         f"The data have {estimate.dimension} component{'s' * (estimate.dimension != 1)}, by the "
-        f"rule {estimate.rule}, in {estimate.n} rows and {estimate.p} columns. "
-        + " ".join(estimate.warnings)
+        f"rule {estimate.rule}, in {estimate.n:,} rows and {estimate.p:,} columns."
+    ]
+    if low < high and not any("plausible" in warning for warning in estimate.warnings):
+        sentences.append(f"Any number from {low} to {high} is plausible.")
+    elif low == high and estimate.method == "auto":  # The other rules do not measure their doubt.
+        sentences.append("No other number is plausible.")
+    return " ".join(sentences + estimate.warnings)
+
+
+def about_sensitivity(sizes: Sensitivity) -> str:
+    hidden = f"Below {_rounded(sizes.threshold, 2)} times the noise variance, no rule can see one."
+    if sizes.found is None:
+        return f"Too few rows or columns are left for a further one to be found reliably. {hidden}"
+    basis = "in simulation" if sizes.simulated else "by the large-sample law for the fitted noise"
+    return (
+        f"One that adds less than about {_rounded(sizes.found, 2)} times the noise variance in its "
+        f"direction. At that size it is found in {CHANCE:.0%} of samples like this, {basis}. "
+        + hidden
     )
 
 
@@ -31,39 +65,76 @@ def about_proofs(ledger: Ledger) -> str:
     if not ledger.as_expected:
         names = ", ".join(v.name for v in ledger if v.status is not v.expected)
         return f"These checks did not come out as expected: {names}."
-    refuted = ", ".join(v.place for v in ledger if v.status is Status.REFUTED)
+    refuted = "; ".join(v.place for v in ledger if v.status is Status.REFUTED)
     return (
-        f"{counts['proved']} statements are proved exactly, the formulas of Theorems 1 to 4 among "
-        f"them, given {counts['cited']} facts cited from the literature. {counts['refuted']} "
-        f"statements fail as printed or as they may be read ({refuted}); each has a counterexample "
-        "and a proved correction."
+        f"The main results hold. {counts['proved']} statements are proved exactly, the formulas of "
+        f"Theorems 1 to 4 among them, given {counts['cited']} facts cited from the literature. "
+        f"{counts['refuted']} side statements need amending ({refuted}); each has a counterexample "
+        "and a proved correction. Appendix A gives no noise variance, and its outcomes hold under "
+        "either reading of its signal-to-noise ratio."
     )
 
 
-def about_regions(regions: list[Region], n: int | None) -> str:
+def _consistent(regions: list[Region], n: int | None) -> str:
     def span(region: Region) -> str:
-        text = f"from {region.lower:.3g}n to {region.upper:.3g}n"
+        text = f"from {_rounded(region.lower)}n to" if region.lower else "up to"
+        text += f" {_rounded(region.upper)}n"
         if n is None:
             return text
-        first, last = math.ceil(region.lower * n), math.floor(region.upper * n)
-        columns = f"{first:,} to {last:,} columns" if first <= last else "no whole number"
+        first, last = max(math.ceil(region.lower * n), 1), math.floor(region.upper * n)
+        most = f"{last:,}" if last < 10**7 else f"{last:.2g}"
+        columns = f"{first:,} to {most} columns" if first <= last else "no whole number"
         return f"{text} (at n = {n:,}, {columns})"
 
-    spans = [span(region) for region in regions if region.outcome == "consistent"]
-    answer = "None does: PA overestimates whatever the number r of added columns."
-    if spans:
-        more = ", and with more it underestimates" * (regions[-1].outcome == "under")
-        answer = f"Any r {' or '.join(spans)}. With fewer added columns PA overestimates{more}."
-    limit = regions[-1].upper
-    return f"{answer} HDPA is consistent up to r = {limit:.3g}n, where the weakest spike is lost."
+    return " or ".join(span(region) for region in regions if region.outcome == "consistent")
+
+
+def about_regions(pa: list[Region], hdpa: list[Region], n: int | None) -> str:
+    if spans := _consistent(pa, n):
+        ends = {"fewer": pa[0].outcome, "more": pa[-1].outcome}
+        answer = f"Any r {spans}." + "".join(
+            f" With {side} added columns PA {outcome}estimates."
+            for side, outcome in ends.items()
+            if outcome != "consistent"
+        )
+    else:
+        errors = " or ".join(dict.fromkeys(f"{region.outcome}estimates" for region in pa))
+        answer = f"None does: PA {errors} whatever the number r of added columns."
+    spans = _consistent(hdpa, n)
+    return (
+        f"{answer} HDPA is consistent for {'r ' + spans if spans else 'no r'}. "
+        f"At r = {_rounded(pa[-1].upper)}n the weakest spike is lost."
+    )
+
+
+def about_tolerance(model: SpikedModel) -> str:
+    white = replace(model, noise_spectrum=None)
+    if not (model.spikes and white.identifiable):
+        return "None: even in white noise, it needs spikes that are all above the threshold."
+    known, estimated = (model.noise_tolerance(known_noise=known) for known in (True, False))
+    answer = (
+        "Let half of the noise have 1 − δ times the mean variance, and half 1 + δ. With "
+        f"r/n = {model.gamma_r:.3g}, HDPA stays consistent up to δ = {known:.2f} if the variance "
+        f"is known, and {estimated:.2f} if it is estimated."
+    )
+    if (rate := white.feasibility_limit / 4) > 2 * model.gamma_r:
+        rate = float(f"{min(rate, 10 * model.gamma_r):.2g}")
+        more = replace(model, gamma_r=rate).noise_tolerance()
+        answer += f" With r/n = {rate:g} and known variance, it bears {more:.2f}."
+    if not is_white(model.noise_spectrum):
+        outcome = model.outcome("hdpa")
+        verdict = "is consistent" if outcome == "consistent" else f"{outcome}estimates"
+        answer += f" In this model's own noise, at r/n = {model.gamma_r:.3g}, it {verdict}."
+    return answer
 
 
 def about_simulation(validation: Validation) -> str:
     sizes, rows = list(validation.replicates), validation.rows
-    ladder = f"from n = {sizes[0]} to {sizes[-1]}"
+    ladder = f"from n = {sizes[0]:,} to {sizes[-1]:,}"
     if validation.passed:
         return f"Yes, numerically: all {len(rows)} quantities approach their limits, {ladder}."
-    names = ", ".join(row.quantity for row in rows if row.verdict == validation.verdict)
+    worst = [row.quantity for row in rows if row.verdict == validation.verdict]
+    names = ", ".join(worst if len(worst) <= 6 else [*worst[:5], f"and {len(worst) - 5} more"])
     if validation.verdict == "fail":
         return f"No. These quantities stay away from their limits, {ladder}: {names}."
     return f"It is inconclusive: {ladder} there is too little evidence on {names}."

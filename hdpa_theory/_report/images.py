@@ -1,11 +1,10 @@
-"""Figures and formulas as images inside the page, so that it needs no network."""
+"""Figures as images inside the page, so that it needs no network."""
 
 import base64
 import io
 from collections.abc import Callable
 from typing import NamedTuple
 
-import ziamath
 from matplotlib.axes import Axes
 
 from .._plots import style
@@ -25,7 +24,3 @@ def drawn(caption: str, draw: Callable[[Axes], object]) -> Image:
     draw(figure.subplots())
     figure.savefig(svg, format="svg", dpi=170, metadata={"Date": None})
     return Image(_embedded(svg.getvalue()), caption)
-
-
-def typeset(latex: str) -> Image:
-    return Image(_embedded(ziamath.Latex(latex, size=17).svg().encode()), latex)

@@ -1,7 +1,8 @@
 """Assembling the report."""
 
 import re
-import sys
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from importlib import resources
 from os import PathLike
@@ -10,31 +11,37 @@ from typing import Any
 
 import jinja2
 from markupsafe import Markup, escape
+from threadpoolctl import threadpool_limits
 
-from .._display import Grid
+from .._display import Grid, cell_text
 from .._estimators.estimate import estimate_dimension
 from .._estimators.result import DimensionEstimate
-from .._files import replacing
-from .._numeric.boundaries import pa_regions
+from .._files import replacing, require_writable
+from .._numeric.arguments import generator
 from .._numeric.model import SpikedModel
-from .._plots.convergence import plot_convergence, plot_limits
-from .._plots.regions import plot_boundary, plot_phase_diagram
+from .._plots.convergence import plot_convergence, plot_limits, plot_rates
 from .._plots.spectra import plot_estimate, plot_spectrum
+from .._progress import progress_of
 from .._proofs.verification import verify
+from .._reader.table import Table
+from .._simulation.planning.sensitivity import sensitivity
+from .._simulation.pool import meanwhile
 from .._simulation.validation import Validation, in_floats, validate
 from .._symbolic.catalogue import TOPICS
 from .._symbolic.symbols import NOTATION, latex
 from .._version import __version__
 from . import answers
-from .images import Image, drawn, typeset
+from .boundaries import boundaries
+from .images import Image, drawn
+from .mathematics import font_for, typeset
 
-_MOST_SPIKES = 40  # Exact root isolation takes minutes beyond it.
 _FAMILIES = {
     "eigenvalue": "Eigenvalues",
     "norm": "Augmented norms",
     "phi": "PA's objective",
     "h": "HDPA's adjusted norms",
 }
+_SHARES = {"boundaries": 3, "validation": 6, "figures": 5, "ledger": 2}  # Of the time.
 
 
 def _fitted(estimate: DimensionEstimate) -> SpikedModel:
@@ -44,9 +51,9 @@ def _fitted(estimate: DimensionEstimate) -> SpikedModel:
     def short(value: float) -> float:
         return float(f"{value:.4g}")
 
-    noise = SpikedModel([], short(estimate.p / estimate.n), 0, short(estimate.noise_variance))
-    spikes = [short(spike) for spike in estimate.spikes if short(spike) > noise.threshold]
-    return SpikedModel(spikes, noise.gamma_p, 0, noise.noise_variance)
+    ratio, variance = short(estimate.p / estimate.n), short(estimate.noise_variance)
+    noise = SpikedModel([], ratio, 0, variance, noise_spectrum=estimate.noise_spectrum)
+    return replace(noise, spikes=[s for s in map(short, estimate.spikes) if s > noise.threshold])
 
 
 def _with_augmentation(model: SpikedModel) -> SpikedModel:
@@ -54,65 +61,39 @@ def _with_augmentation(model: SpikedModel) -> SpikedModel:
     if model.gamma_r:
         return model
     room = model.feasibility_limit / 2 if model.spikes and model.identifiable else 1
-    rate = float(f"{min(1, 10 * model.gamma_p, room):.2g}")
-    return SpikedModel(model.spikes, model.gamma_p, rate, model.noise_variance)
+    return replace(model, gamma_r=float(f"{min(1, 10 * model.gamma_p, room):.2g}"))
 
 
-def _boundaries(model: SpikedModel, n: int | None) -> dict[str, Any]:
-    if not model.spikes:
-        return {"answer": "The model has no spikes, so there are no boundaries to find."}
-    if model.dimension > _MOST_SPIKES:
-        return {"answer": f"With more than {_MOST_SPIKES} spikes this is slow; use hdpa boundary."}
-    try:
-        regions = pa_regions(model.spikes, model.gamma_p, model.noise_variance)
-    except ValueError as error:
-        return {"answer": f"No r does: {error}."}
-    weakest, limit = model.spikes[-1], regions[-1].upper
-    most = limit + model.gamma_p
-    across = ("gamma_p", model.gamma_p / 10, 2 * most)
-    up = ("gamma_r", min(regions[0].upper, model.gamma_r) / 30, 10 * max(most, model.gamma_r))
-
-    def phases(ax: Any) -> None:
-        plot_phase_diagram(model, across, up, ax, log=True)
-        ax.plot(
-            model.gamma_p, model.gamma_r, "*", color="black", markeredgecolor="white", markersize=15
-        )
-
-    threshold = model.noise_variance * model.gamma_p**0.5
-    spikes = ("spike", 0.8 * threshold, min(weakest, 4 * threshold))
-    return {
-        "answer": answers.about_regions(regions, n),
-        "table": Grid(("r/n from", "to", "PA"), regions),
-        "figures": [
-            drawn("What PA converges to. The star is this model.", phases),
-            drawn(
-                "The rate below which PA overestimates, as the weakest spike varies.",
-                partial(plot_boundary, model, spikes),
-            ),
-        ],
-    }
+def _data_figures(estimate: DimensionEstimate) -> list[Image]:
+    return [
+        drawn("The eigenvalues, over those of pure noise.", partial(plot_estimate, estimate)),
+        drawn("The remaining eigenvalues over their law.", partial(plot_spectrum, estimate)),
+    ]
 
 
 def _simulation_figures(validation: Validation) -> list[Image]:
     edge = f"eigenvalue_{validation.model.dimension + 1}"
-    ladders = {
-        "eigenvalue_1": "The top eigenvalue",
-        edge: "The largest noise eigenvalue",
-        "gap": "PA's gap",
-        "jump": "HDPA's jump",
-    }
+    ladders = {edge: "The largest noise eigenvalue", "jump": "HDPA's jump"}
+    errors = {"eigenvalue": "the eigenvalues", "h": "HDPA's adjusted norms"}
     return [
-        drawn(f"{caption} over the limit.", partial(plot_limits, validation, family))
-        for family, caption in _FAMILIES.items()
-    ] + [
-        drawn(f"{caption} as n grows.", partial(plot_convergence, validation, name))
-        for name, caption in ladders.items()
+        *(
+            drawn(f"{caption} over the limit.", partial(plot_limits, validation, family))
+            for family, caption in _FAMILIES.items()
+        ),
+        *(
+            drawn(f"{caption} as n grows.", partial(plot_convergence, validation, name))
+            for name, caption in ladders.items()
+        ),
+        *(
+            drawn(f"The error of {caption}, and its rate.", partial(plot_rates, validation, family))
+            for family, caption in errors.items()
+        ),
     ]
 
 
-def _formulas() -> dict[str, list[tuple[Any, Image]]]:
+def _formulas() -> dict[str, list[tuple[Any, str]]]:
     return {
-        topic: [(form, typeset(f"{form.notation} = {latex(form())}")) for form in forms]
+        topic: [(form, f"{form.notation} = {latex(form())}") for form in forms]
         for topic, forms in TOPICS.items()
     }
 
@@ -125,21 +106,28 @@ def _subscripts(text: str) -> Markup:
 
 def _render(**content: Any) -> str:
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    environment.filters["subscripts"] = _subscripts
+    environment.filters |= {"subscripts": _subscripts, "typeset": typeset, "text": cell_text}
     # A Grid escapes its own cells.
     environment.filters["grid"] = lambda grid: Markup(
         grid.html() if isinstance(grid, Grid) else grid._repr_html_()
     )
-    template = (resources.files(__package__) / "page.html").read_text(encoding="utf-8")
-    return environment.from_string(template).render(version=__version__, **content)
+    source = (resources.files(__package__) / "page.html").read_text(encoding="utf-8")
+    render = partial(environment.from_string(source).render, version=__version__, **content)
+    return render(font=font_for(render(font="")))
 
 
 def write_report(
-    out: str | PathLike, subject: Any, *, rng: Any = None, progress: bool = False
+    out: str | PathLike,
+    subject: Any,
+    *,
+    rng: Any = None,
+    progress: bool = False,
+    source: str | None = None,
+    notes: Sequence[str] = (),
 ) -> dict[str, Any]:
     """Verify the paper, find a model's boundaries and validate it, in one self-contained page.
 
-    It takes about a minute.
+    The proofs are checked in a second process, where there is a core for one.
 
     Parameters
     ----------
@@ -151,6 +139,10 @@ def write_report(
         None means a fixed seed.
     progress : bool, default False
         Show the progress on standard error.
+    source : str, optional
+        The name of the data, such as their file's.
+    notes : sequence of str
+        What was read and left out. By default those of `subject`, if it is from `read_table`.
 
     Returns
     -------
@@ -166,52 +158,53 @@ def write_report(
     >>> found["failed"], found["answers"]["Does the simulation agree?"][:3]
     (False, 'Yes')
     """
-    path = Path(out)
-    if path.is_dir() or not path.parent.is_dir():
-        raise ValueError(f"out must be a file in a folder that exists, not {out}")
-
-    def announce(step: int, text: str) -> None:
-        if progress:
-            print(f"[{step}/4] {text}", file=sys.stderr, flush=True)
-
-    estimate, found = None, {}
-    if not isinstance(subject, SpikedModel):
-        estimate = (
-            subject
-            if isinstance(subject, DimensionEstimate)
-            else estimate_dimension(subject, rng=rng)
-        )
-        subject, found = _fitted(estimate), {"How many components?": answers.about_data(estimate)}
-    model = _with_augmentation(in_floats(subject))
-    announce(1, "Verifying the paper")
-    ledger = verify()
-    announce(2, "Finding the boundaries")
-    boundaries = _boundaries(model, estimate.n if estimate else None)
-    announce(3, "Validating the limits by simulation")
-    validation = validate(model, rng=rng, progress=progress)
-    announce(4, "Drawing the page")
+    require_writable(Path(out))
+    notes = notes or (subject.notes if isinstance(subject, Table) else ())
+    if not isinstance(subject, SpikedModel | DimensionEstimate):
+        subject = estimate_dimension(subject, rng=rng)
+    estimate = subject if isinstance(subject, DimensionEstimate) else None
+    model = _with_augmentation(in_floats(_fitted(estimate) if estimate else subject))
+    random, found = generator(rng), {}
+    with (
+        meanwhile(verify) as verified,
+        threadpool_limits(1),
+        progress_of("Writing the report", sum(_SHARES.values()), shown=progress) as advance,
+    ):
+        if estimate:
+            found["How many components?"] = answers.about_data(estimate)
+            found["How weak a component could have been missed?"] = answers.about_sensitivity(
+                sensitivity(model, estimate.n, estimate.p, random)
+            )
+        regions = boundaries(model, estimate.n if estimate else None)
+        tolerance = answers.about_tolerance(model)
+        advance(_SHARES["boundaries"])
+        validation = validate(model, rng=random)
+        advance(_SHARES["validation"])
+        figures, formulas = _simulation_figures(validation), _formulas()
+        data_figures = _data_figures(estimate) if estimate else []
+        advance(_SHARES["figures"])
+        ledger = verified()
     found |= {
         "What was proved?": answers.about_proofs(ledger),
-        "Which r keeps predictor augmentation (PA) consistent?": boundaries["answer"],
+        "Which r keeps predictor augmentation (PA) consistent?": regions.answer,
+        "How much unequal noise does HDPA bear?": tolerance,
         "Does the simulation agree?": answers.about_simulation(validation),
     }
     page = _render(
         model=model,
         about_model=answers.about_model(model),
         answers=found,
+        source=source,
+        notes=notes,
         estimate=estimate,
-        data_figures=estimate
-        and [
-            drawn("The eigenvalues, over those of pure noise.", partial(plot_estimate, estimate)),
-            drawn("The remaining eigenvalues over their law.", partial(plot_spectrum, estimate)),
-        ],
-        boundaries=boundaries,
+        data_figures=data_figures,
+        boundaries=regions,
         validation=validation,
-        simulation_figures=_simulation_figures(validation),
+        simulation_figures=figures,
         ledger=ledger,
-        formulas=_formulas(),
-        notation=[(typeset(entry.latex), entry.meaning) for entry in NOTATION.values()],
+        formulas=formulas,
+        notation=NOTATION.values(),
     )
-    with replacing(path) as file:
+    with replacing(Path(out)) as file:
         file.write(page)
     return {"answers": found, "failed": not ledger.as_expected or validation.verdict == "fail"}
