@@ -53,6 +53,7 @@ def against_section_6(rng):
         if (row["distribution"], row["noise"]) == ("normal", "estimated")
         and row["p"] > len(SECTION_6_SPIKES)
         and 0.1 < row["wrong_rate"] < 0.9
+        and (row["method"] != "schott" or row["gamma_r"] == 1)  # It adds no columns.
     ]
     print("\n| method | n | p | r | planned | Section 6 |\n" + "|---" * 6 + "|")
     for method in dict.fromkeys(row["method"] for row in rows):

@@ -40,10 +40,7 @@ def report(arguments: Namespace) -> Output:
             raise ValueError("--out would overwrite the data file")
     else:
         subject = model_of(arguments, **DEFAULT_MODEL)
-    # Only the file's name, as the page may be passed on.
-    source = {None: None, "-": "standard input"}.get(
-        arguments.file, Path(arguments.file or "").name
-    )
+    source = "standard input" if arguments.file == "-" else arguments.file
     notes = table.notes if table else []
     found = library.write_report(
         arguments.out,

@@ -71,9 +71,9 @@ def run_study(
     check_runnable(plan)
     if scheduler:
         require_dask()
-    processes = 0 if scheduler else workers_that_fit(plan, workers)
+    total = plan.replicates * plan.design_count
+    processes = 0 if scheduler else workers_that_fit(plan, workers and min(workers, total))
     with folder.opened(path, plan) as journal:
-        total = plan.replicates * plan.design_count
         done = sum(task.replicate < plan.replicates for task in journal.finished)
         tasks = (Task(*divmod(index, plan.design_count)) for index in range(total))
         left = (task for task in tasks if task not in journal.finished)

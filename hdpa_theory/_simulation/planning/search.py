@@ -9,7 +9,7 @@ from ..._methods import RULES
 from ..._numeric.model import SpikedModel
 from .trials import BATCH, Problem, Tally, Trials, trials_needed
 
-_FIRST_STEPS = (1.5, 1.5, 2, 2, 3, 4, 10, 30, 100)  # Factors, until the chance is reached.
+_STEPS = (1.5, 1.5, 2, 2, 3, 4, 10, 30, 100)  # Factors, until the chance is reached.
 _RESOLUTION = 1.04
 _CLEAR = 2.0  # Standard errors.
 _MULTIPLES = 1.7 ** np.array([0, -1, 1, -2, 2, -3])  # Of the r that the limits suggest.
@@ -98,7 +98,7 @@ def bracket(
         while low > ends[0] and _reaches(tallying, low := max(low / 1.5, ends[0]), chance, most):
             high = low
         return low, high
-    for factor in _FIRST_STEPS:
+    for factor in _STEPS:
         low, high = high, min(high * factor, ends[1])
         if _reaches(tallying, high, chance, most):
             return low, high
@@ -155,9 +155,11 @@ def least_n(trials: Trials, r: int | None, chance: float) -> tuple[int | None, i
         low, high = bracket(tallying, start, ends, chance, 2 * BATCH)
         start = np.sqrt(low * (high or start))
         multiple = best_multiple(trials, round(start))
-    if (n := least(tallying, start, ends, chance)) is None:
-        return None, r
-    return round(n), r_at(round(n))
+    n = least(tallying, start, ends, chance)
+    if n is None and multiple != 1:  # What is best in small samples may fail in large ones.
+        multiple = 1.0
+        n = least(tallying, start, ends, chance)
+    return (None, r) if n is None else (round(n), r_at(round(n)))
 
 
 def chances_around(
