@@ -114,17 +114,22 @@ def test_limits_take_the_branch_on_the_way():
 def test_limits_whose_branch_the_other_parameters_choose(symbol):
     model = SpikedModel([a], p, r)
     for expression in (model.h(1) / r, model.phi_gap(), model.h(2) - model.h(1)):
-        found = [limit(expression, symbol, 0)]
-        try:
-            found.append(sympy.limit(expression, symbol, 0))
-        except NotImplementedError:
-            assert expression.is_Add
+        found = [limit(expression, symbol, 0), sympy.limit(expression, symbol, 0)]
         for spike in (HALF, sympy.Rational(5, 4), 7):
             point = {a: spike, p: 1, r: 2}
             near = float(expression.subs(point | {symbol: sympy.Integer(10) ** -30}))
             assert [float(value.subs(point)) for value in found] == [pytest.approx(near)] * len(
                 found
             )
+
+
+def test_a_limit_can_be_the_argument_of_another_formula():
+    model, point = SpikedModel([a], p), {a: 3, p: HALF}
+    tau = model.eigenvalue(1)
+    assert MarchenkoPastur(p).stieltjes(tau).subs(point).equals(model.stieltjes(1).subs(point))
+    assert MarchenkoPastur(p).cdf(tau).subs(point) == 1
+    assert model.debias(tau).subs(point) == 3
+    assert sympy.Piecewise((1, tau + 1 > 2), (0, True)).subs(point) == 1
 
 
 def test_the_stieltjes_transform_at_an_outlier_is_real_and_provable():

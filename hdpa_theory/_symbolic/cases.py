@@ -2,13 +2,15 @@
 
 SymPy's Piecewise takes the branch that holds at the limit point, not on the way to it. At infinity
 it fails, and where other parameters decide the branch it silently takes the last one. `limit`
-here is always right. With the Piecewise here, ``sympy.limit`` is right or says that it cannot be.
+here is always right. The Piecewise here mends ``sympy.limit`` too, except inside a sum, where SymPy
+makes its own again; so small sums are folded into one Piecewise.
 """
 
 from collections.abc import Iterator
 from typing import Any
 
 import sympy
+from sympy.core.decorators import sympify_method_args, sympify_return
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
@@ -38,7 +40,7 @@ def _cases(expression: sympy.Expr, x: sympy.Symbol, side: int = 1, known: Any = 
         yield expression, sympy.true
         return
     if fork.is_Piecewise:
-        (first, case), *rest = with_default(fork).args
+        (first, case), *rest = fork.args
         second = sympy.Piecewise(*rest) if rest else sympy.nan
     else:
         # Drop the loser of the first two.
@@ -82,7 +84,24 @@ def limit(expression: Any, symbol: sympy.Symbol, point: Any) -> sympy.Expr:
 
 
 # It keeps SymPy's name, which the printers look for.
+@sympify_method_args
 class Piecewise(sympy.Piecewise):
+    _op_priority = sympy.Expr._op_priority + 0.1
+
+    @sympify_return([("other", sympy.Expr)], NotImplemented)
+    def __add__(self, other: sympy.Expr) -> sympy.Expr:
+        return own_cases(sympy.Add(self, other))
+
+    @sympify_return([("other", sympy.Expr)], NotImplemented)
+    def __sub__(self, other: sympy.Expr) -> sympy.Expr:
+        return own_cases(sympy.Add(self, -other))
+
+    @sympify_return([("other", sympy.Expr)], NotImplemented)
+    def __rsub__(self, other: sympy.Expr) -> sympy.Expr:
+        return own_cases(sympy.Add(-self, other))
+
+    __radd__ = __add__
+
     def _near_zero(self, x: sympy.Symbol, direction: Any = 1) -> sympy.Expr:
         return own_cases(sympy.Piecewise(*_cases(self, x, -1 if direction == -1 else 1)))
 
@@ -127,53 +146,17 @@ class Piecewise(sympy.Piecewise):
         near = Piecewise(*self.xreplace({limitvar: 1 / small}).args)._one_branch(small)
         return near.xreplace({small: 1 / limitvar})
 
-    def _sympystr(self, printer: Any) -> str:
-        return str(printer._print(with_default(self)))
-
-    _latex = _sympystr
-
-
-def _opposite(case: Boolean) -> Boolean:
-    """The negation of inequalities, in a form that SymPy does not shorten to `True`."""
-    if isinstance(case, sympy.And):
-        return sympy.Or(*map(_opposite, case.args))
-    if not hasattr(case, "gts"):
-        return sympy.true
-    excess = (case.gts - case.lts) * (2 if 0 in case.args else 1)
-    return excess < 0 if case.rel_op.endswith("=") else excess <= 0
-
-
-def with_default(cases: sympy.Piecewise) -> sympy.Piecewise:
-    """SymPy's Piecewise, without what ours spells out."""
-    if not isinstance(cases, Piecewise):
-        return cases
-    pairs, implied = [], set()
-    for value, case in cases.args[:-1]:
-        own = sympy.And(*(part for part in sympy.And.make_args(case) if part not in implied))
-        pairs.append((value, own))
-        implied.add(_opposite(own))
-    return sympy.Piecewise(*pairs, (cases.args[-1].expr, True), evaluate=False)
-
 
 def own_cases(expression: Any) -> Any:
-    """The expression with this module's Piecewise for SymPy's.
-
-    In a sum, SymPy's limit makes its own Piecewise again. If each condition spells out that the
-    earlier ones fail, that one gives up where it cannot decide.
-    """
-
-    def own(cases: sympy.Piecewise) -> sympy.Piecewise:
-        if cases.args[-1].cond is not sympy.true:
-            return cases
-        opposites = [_opposite(case) for _, case in cases.args]
-        pairs = ((v, sympy.And(case, *opposites[:i])) for i, (v, case) in enumerate(cases.args))
-        return Piecewise(*pairs, evaluate=False)
-
+    """The expression with this module's Piecewise for SymPy's."""
     if not isinstance(expression, sympy.Expr):
         return expression
     if not expression.is_Piecewise and 0 < len(_conditions(expression)) <= _MOST_FOLDED:
         expression = sympy.piecewise_fold(expression)
-    return expression.replace(lambda part: type(part) is sympy.Piecewise, own)
+    return expression.replace(
+        lambda part: type(part) is sympy.Piecewise,
+        lambda part: Piecewise(*part.args, evaluate=False),
+    )
 
 
 def _conditions(expression: sympy.Expr) -> set[Boolean]:
