@@ -34,9 +34,13 @@ plain = sympy.Symbol("z")
         (x > 4, sqrt(x) > 2),
         (Eq(x**4, 4), [Eq(x**2, 2)]),
         (sympy.cbrt(a) < 2, [a < 8]),
-        (a * sympy.pi > 3 * a, ()),
+        (sympy.Gt(a * sympy.pi, 3 * a, evaluate=False), ()),
         (plain**2 + 1 >= 2 * plain, ()),
-        (sympy.true, [x > 0]),
+        (k**2 >= k, ()),
+        (Ne(k**2, 2), ()),
+        (sympy.floor(x) + sympy.floor(y) <= sympy.floor(x + y), ()),
+        (sympy.Le(sympy.Mod(k, 3), 2, evaluate=False), ()),
+        (x**5 > x + 1, x > sympy.CRootOf(x**5 - x - 1, 0)),
     ],
     ids=str,
 )
@@ -50,6 +54,7 @@ def test_true_claims_are_proved(claim, assuming):
         ((a + b) / 2 > sqrt(a * b), ()),
         (Ne(x**2, 2), ()),
         (Ne(x**5 - x, 1), ()),
+        (Ne(sympy.Symbol("i", irrational=True) ** 2, 2, evaluate=False), ()),
         (Eq(sqrt(x**2), x), ()),
         (1 / x > 0, ()),
         (And(x > 0, 1 / x > 0), ()),
@@ -83,8 +88,19 @@ def test_counterexamples_are_exact_and_hold_under_substitution(claim, assuming):
         (x > 0, [x > 0.1], "float 0.1"),
         (x > 5, [x > 1, x < 0], "contradictory"),
         (sympy.true, [a + b < a * b, a < 1], "contradictory"),
-        (k > 5, [2 * k > 1, 2 * k < 2], "no "),
-        (sympy.exp(x) > x, (), "outside real algebra"),
+        (k > 5, [2 * k > 1, 2 * k < 2], "contradictory"),
+        (sympy.sin(x) < 2 + x**2, (), "outside real algebra"),
+        (sympy.log(x) < x, (), "logarithm"),
+        (x**y < 1, [Eq(x, 0)], "base of"),
+        (Ne(sympy.Symbol("w", complex=True) ** 2 + 1, 0), (), "not a real symbol"),
+        (Ne(sympy.Symbol("w", algebraic=True) ** 2 + 1, 0), (), "not a real symbol"),
+        (Ne(1 / sympy.Symbol("w", extended_positive=True), 0, evaluate=False), (), "not a real"),
+        (Ne(sympy.Function("w", complex=True)(x) ** 2 + 1, 0), (), "not a real symbol"),
+        (Ne(sympy.CRootOf(x**5 - x - 1, 1) * x, 1), (), "not real"),
+        (sympy.Lt(x, sympy.oo, evaluate=False), (), "outside real algebra"),
+        (sympy.Contains(x, sympy.Interval(0, 1)), (), "not an equation"),
+        (Eq(sympy.MatrixSymbol("A", 2, 2), sympy.MatrixSymbol("B", 2, 2)), (), "not a real"),
+        (x ** (10**9) + x > -5, (), "too large"),
         (Ne(sympy.Symbol("w", imaginary=True) ** 2, -1), (), "not a real symbol"),
     ],
     ids=str,
@@ -93,6 +109,51 @@ def test_traps_are_undecided_with_the_reason(claim, assuming, reason):
     verdict = prove(claim, assuming)
     assert str(verdict.status) == "undecided"
     assert re.search(reason, verdict.reason)
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        0.1 * a + 0.2 * a > 0.3 * a,
+        Eq(0.1 * a + 0.2 * a, 0.3 * a),
+        Piecewise((1, x > 0)) > 0,
+        Ne(sympy.Symbol("i", irrational=True) ** 2, 2),
+    ],
+)
+def test_what_sympy_settled_is_not_passed_off_as_ours(claim):
+    verdict = prove(claim)
+    assert (str(verdict.status), bool(verdict), verdict.counterexample) == ("settled", False, None)
+    assert f"SymPy reduced the claim to {claim}" in verdict.reason
+
+
+def test_the_advice_on_a_settled_claim_gets_it_proved():
+    jump = SpikedModel([x], a, b, assume_identifiable=True).jump()
+    assert "evaluate=False" in prove(jump < 0).reason
+    assert prove(sympy.Lt(jump, 0, evaluate=False))
+
+
+def test_a_counterexample_at_which_sympy_cannot_compare():
+    verdict = prove(Max(x**3 - x - 1, 1 + x - x**3) > 0)
+    assert sympy.minimal_polynomial(verdict.counterexample[x], x) == x**3 - x - 1
+
+
+def test_mpmaths_precision_is_neither_set_nor_used(monkeypatch):
+    root = sympy.CRootOf(x**5 - x - 1, 0)
+    claims = [
+        (Max(x**3 - x - 1, 1 + x - x**3) > 0, ()),
+        (Ne((a + 1) ** 5 - a, 3 + 0 * sqrt(a + 1), evaluate=False), sqrt(a + 1) > 1),
+        (x**5 > x + 1, sympy.Gt(x, root, evaluate=False)),
+        (sympy.log(a) < a / sympy.E + sympy.pi / 10**20, ()),
+        (sympy.log(a) < a / 3, ()),
+    ]
+    usual, changes = [prove(*claim).outcome for claim in claims], []
+    sympy.core.cache.clear_cache()
+    with mpmath.workprec(4):
+        spy = property(lambda context: 4, lambda context, bits: changes.append(bits))
+        with monkeypatch.context() as patch:
+            patch.setattr(type(mpmath.mp), "prec", spy)
+            assert [prove(*claim).outcome for claim in claims] == usual
+    assert changes == []
 
 
 def test_symbols_that_share_a_name_stay_apart():
@@ -116,20 +177,14 @@ def test_the_time_limit_stops_the_algebra_in_any_thread():
     assert "time limit" in verdicts[0].reason
 
 
-def test_claims_about_a_model():
-    spike, p, r = sympy.symbols("lambda gamma_p gamma_r", positive=True)
-    model = SpikedModel([spike], p, r)
-    assert prove(model.jump() <= 0)
-    assert prove(model.phi_gap() < 0, [model.identifiable, 5 * r >= p])
-    assert str(prove(model.phi_gap() < 0, [model.identifiable, 6 * r >= p]).status) == "refuted"
-
-
-def generated(rng, depth):
+def generated(rng, depth, transcendental=False):
     """A random expression, and a naive evaluator that raises wherever it is undefined."""
     if depth == 0:
         leaf = rng.choice([x, a, x, sympy.S.One, sympy.Integer(2), -sympy.S.One])
         return leaf, lambda point: mpmath.mpf(point.get(leaf, leaf))
-    (left, f), (right, g) = generated(rng, depth - 1), generated(rng, rng.randrange(depth))
+    (left, f), (right, g) = (
+        generated(rng, n, transcendental) for n in (depth - 1, rng.randrange(depth))
+    )
     node, arguments, value = rng.choice(
         [
             (sympy.Add, (left, right), lambda p: f(p) + g(p)),
@@ -138,6 +193,11 @@ def generated(rng, depth):
             (sympy.Pow, (left, -1), lambda p: 1 / f(p)),
             (sympy.Pow, (left, 2), lambda p: f(p) ** 2),
             (sympy.Pow, (left, sympy.S.Half), lambda p: mpmath.mpf(mpmath.sqrt(f(p)))),
+            *[
+                (sympy.log, (left,), lambda p: mpmath.mpf(mpmath.log(f(p)) + 0 / f(p))),
+                (sympy.exp, (Min(left, 3, evaluate=False),), lambda p: mpmath.exp(min(f(p), 3))),
+            ]
+            * transcendental,
             (Abs, (left,), lambda p: abs(f(p))),
             (Max, (left, right), lambda p: max(f(p), g(p))),
         ]
@@ -146,16 +206,20 @@ def generated(rng, depth):
     return node(*arguments, evaluate=False), value
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(9))
 def test_generated_claims_are_never_wrongly_decided(seed):
+    """From seed 6 on, they hold log and exp."""
     rng, seen = random.Random(seed), set()
     grid = list(itertools.product([-3, -2, -1, -0.5, 0, 0.5, 1, 2, 4], [0.25, 1, 2, 9]))
     tiny = mpmath.mpf(10) ** -20
     for _ in range(50):
-        (left, f), (right, g) = generated(rng, 3), generated(rng, rng.randrange(2))
+        (left, f), (right, g) = (
+            generated(rng, 3 - (seed > 5), seed > 5),
+            generated(rng, rng.randrange(2)),
+        )
         left = Abs(left, evaluate=False) if (wrapped := rng.random() < 0.5) else left
         floor = rng.choice([-10, 0, 1])
-        verdict = prove(sympy.Ge(left, right, evaluate=False), x >= floor, timeout=5)
+        verdict = prove(sympy.Ge(left, right, evaluate=False), x >= floor, timeout=2)
         seen.add(str(verdict.status))
 
         def margin(point, f=f, g=g, wrapped=wrapped):

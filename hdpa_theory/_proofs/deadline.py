@@ -1,6 +1,7 @@
 """A time limit for SymPy's algebra, which has none of its own."""
 
 import ctypes
+import math
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,7 +20,7 @@ def time_limit(seconds: float) -> Iterator[None]:
     finished, guard = threading.Event(), threading.Lock()
 
     def watch() -> None:
-        pause = seconds
+        pause = min(seconds, threading.TIMEOUT_MAX)
         # A destructor can swallow the exception, so it is sent again.
         while not finished.wait(pause):
             with guard:
@@ -33,3 +34,12 @@ def time_limit(seconds: float) -> Iterator[None]:
     finally:
         with guard:
             finished.set()
+
+
+def check_timeout(timeout: object) -> None:
+    if (
+        isinstance(timeout, bool)
+        or not isinstance(timeout, int | float)
+        or not 0 < timeout < math.inf
+    ):
+        raise ValueError(f"timeout must be a positive number of seconds, not {timeout!r}")

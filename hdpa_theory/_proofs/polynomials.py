@@ -1,14 +1,18 @@
 """Sign conditions on rational functions, settled by algebra where possible and else put to Z3."""
 
+import math
 import operator
 import time
 from fractions import Fraction
 from typing import Any
 
-import sympy
-import z3
+import flint
 
-_COMPARE = {
+from . import solver
+from .logic import FALSE, TRUE, Formula, Unsupported, every, negated, some
+from .ratios import Polynomial, Ratio, fraction, power, product, variables_of
+
+COMPARE = {
     "==": operator.eq,
     "!=": operator.ne,
     "<": operator.lt,
@@ -16,135 +20,217 @@ _COMPARE = {
     ">": operator.gt,
     ">=": operator.ge,
 }
-Formula = Any  # A Z3 Boolean term.
+_MOST_TERMS_TO_FACTOR, _MOST_DEGREE_TO_FACTOR = 5_000, 200
 
 
-def _definite_sign(polynomial: sympy.Poly) -> tuple[int, bool]:
-    """The sign that all terms share (0 if none does), and whether it is strict."""
-    signs, strict = set(), False
-    for powers, coefficient in polynomial.terms():
-        used = [(v, power) for v, power in zip(polynomial.gens, powers, strict=True) if power]
-        if not all(v.is_nonnegative or power % 2 == 0 for v, power in used):
-            return 0, False
-        signs.add(1 if coefficient > 0 else -1)
-        strict |= all(v.is_positive for v, _ in used)
-    return (signs.pop(), strict) if len(signs) == 1 else (0, False)
+class Crowded(Unsupported):
+    """The problem has more variables than its polynomials have room for."""
 
 
-def _factors(polynomial: sympy.Expr) -> tuple[sympy.Expr, list[tuple[sympy.Poly, int]]]:
-    """Factor, unless the sign is plain without: factoring is the slow step."""
-    if polynomial.is_Rational:
-        return polynomial, []
-    whole = sympy.Poly(polynomial)
-    return (sympy.S.One, [(whole, 1)]) if _definite_sign(whole)[0] else whole.factor_list()
+def _number(value: Fraction) -> str:
+    size = f"{abs(value.numerator)}.0"
+    size = size if value.denominator == 1 else f"(/ {size} {value.denominator}.0)"
+    return size if value >= 0 else f"(- {size})"
+
+
+def _applied(word: str, parts: list[str]) -> str:
+    return parts[0] if len(parts) == 1 else f"({word} {' '.join(parts)})"
+
+
+def factors_of(polynomial: Polynomial) -> tuple[Fraction, list[tuple[Polynomial, int]]]:
+    if (
+        len(polynomial) > _MOST_TERMS_TO_FACTOR
+        or polynomial.total_degree() > _MOST_DEGREE_TO_FACTOR
+    ):
+        return Fraction(1), [(polynomial, 1)]
+    content, factors = polynomial.factor()
+    return fraction(content), [(factor, int(times)) for factor, times in factors]
 
 
 class Arithmetic:
-    """Z3's real arithmetic over SymPy dummies, with the facts that define them."""
+    """Real variables with the facts that define them, and what is assumed of them.
 
-    def __init__(self, deadline: float) -> None:
-        self.context, self.deadline = z3.Context(), deadline
-        self.variables: dict[sympy.Symbol, Any] = {}
+    `scripts` collects each problem that Z3 found impossible, for a second opinion.
+    """
+
+    def __init__(self, deadline: float, scripts: list[str], room: int) -> None:
+        self.deadline, self.scripts = deadline, scripts
+        self.ring = flint.fmpq_mpoly_ctx.get(tuple(f"v{i}" for i in range(room)), "lex")
+        self.signs: list[str] = []  # ">", ">=" or "", by variable.
+        self.integers: set[int] = set()
         self.facts: list[Formula] = []
-        self.used_solver = False
+        self.hypotheses: list[Formula] = []
+        self.polynomials: dict[str, Polynomial] = {}
+        self._names: dict[str, str] = {}
+        self._definitions: list[str] = []
+        self.roots: list[tuple[int, int, Polynomial]] = []
+        self._compared: dict[tuple[str, str], Formula] = {}
+        self._settled: dict[tuple[Formula, int], bool] = {}
 
-    def constant(self, value: bool) -> Formula:
-        return z3.BoolVal(value, self.context)
+    def constant(self, value: Any) -> Ratio:
+        return Ratio(self.ring.constant(flint.fmpq(value.numerator, value.denominator)))
 
-    def every(self, formulas: list[Formula]) -> Formula:
-        return z3.simplify(z3.And(*formulas, self.constant(True)))
+    def variable(self, sign: str = "", *, integer: bool = False) -> Ratio:
+        index = len(self.signs)
+        if index == self.ring.nvars():
+            raise Crowded("the claim has too many unknowns; split off lemmas")
+        self.signs.append(sign)
+        if integer:
+            self.integers.add(index)
+        if sign:
+            self.facts.append(
+                f"(>= v{index} 1.0)" if integer and sign == ">" else f"({sign} v{index} 0.0)"
+            )
+        return Ratio(self.ring.gen(index))
 
-    def some(self, formulas: list[Formula]) -> Formula:
-        return z3.simplify(z3.Or(*formulas, self.constant(False)))
+    def root(self, radicand: Polynomial, degree: int, sign: str) -> Ratio:
+        """The root of a polynomial that the hypotheses keep from being negative."""
+        root = self.variable(sign)
+        self.facts.append(self.compare(root**degree - Ratio(radicand), "=="))
+        self.roots.append((root.variables[0], degree, radicand))
+        return root
 
-    def variable(self, *, positive: bool = False, nonnegative: bool = False) -> sympy.Symbol:
-        signs = {"positive": True} if positive else {"nonnegative": True} if nonnegative else {}
-        # Numbered names keep apart symbols that share a name, and make runs repeatable.
-        symbol = sympy.Dummy(f"v{len(self.variables):04}", real=True, **signs)
-        term = self.variables[symbol] = z3.Real(symbol.name, self.context)
-        if signs:
-            self.facts.append(term > 0 if positive else term >= 0)
-        return symbol
+    def reduced(self, value: Ratio) -> Ratio:
+        """The same value, with each root's power below its degree."""
+        parts, changed = [value.top, value.bottom], False
+        for index, degree, radicand in reversed(self.roots):
+            for side, part in enumerate(parts):
+                if part.degrees()[index] >= degree:
+                    total, step, changed = (
+                        self.ring.constant(0),
+                        self.ring.gen(index) ** degree,
+                        True,
+                    )
+                    for times in range(int(part.degrees()[index]) // degree + 1):
+                        part, low = divmod(part, step)
+                        total += product(low, power(radicand, times))
+                    parts[side] = total
+        return Ratio(*parts) if changed and not parts[1].is_zero() else value
 
-    def _term(self, polynomial: sympy.Poly) -> Any:
-        terms = []
-        for powers, coefficient in polynomial.terms():
-            factors = [z3.RealVal(str(coefficient), self.context)]
-            for symbol, power in zip(polynomial.gens, powers, strict=True):
-                factors += [self.variables[symbol]] * power
-            terms.append(z3.Product(factors))
-        return z3.Sum(terms)
+    def is_whole(self, value: Ratio) -> bool:
+        whole = value.bottom.is_one() and all(c.q == 1 for c in value.top.coeffs())
+        return whole and self.integers.issuperset(value.variables)
 
-    def compare(self, difference: sympy.Expr, relation: str) -> Formula:
+    def definite_sign(self, polynomial: Polynomial) -> tuple[int, bool]:
+        """The sign that all terms share (0 if none does), and whether it is strict."""
+        signs = {1 if coefficient > 0 else -1 for coefficient in polynomial.coeffs()}
+        if len(signs) != 1:
+            return 0, False
+        used, strict = variables_of(polynomial), False
+        free = [i for i in used if not self.signs[i]]
+        weak = [i for i in used if self.signs[i] != ">"]
+        for powers in polynomial.monoms() if weak else ():
+            if any(powers[i] % 2 for i in free):
+                return 0, False
+            strict = strict or not any(powers[i] for i in weak)
+        return signs.pop(), strict or not weak
+
+    def _named(self, polynomial: Polynomial) -> str:
+        self.polynomials[key := str(polynomial)] = polynomial
+        if key not in self._names:
+            used, terms = variables_of(polynomial), []
+            for powers, coefficient in polynomial.terms():
+                factors = [f"v{i}" for i in used for _ in range(powers[i])]
+                scale = [_number(fraction(coefficient))] * (coefficient != 1 or not factors)
+                terms.append(_applied("*", scale + factors))
+            name = self._names[key] = f"p{len(self._names)}"
+            self._definitions.append(f"(define-fun {name} () Real {_applied('+', terms)})")
+            if used and self.integers.issuperset(used):
+                self.facts.append(self._between_integers(name, polynomial))
+        return self._names[key]
+
+    def _between_integers(self, name: str, polynomial: Polynomial) -> Formula:
+        """A polynomial in integers skips the values near 0 that are off its lattice."""
+        offset = Ratio(polynomial).offset
+        steps = [fraction(c) for powers, c in polynomial.terms() if any(powers)]
+        unit = Fraction(
+            math.gcd(*(s.numerator for s in steps)), math.lcm(*(s.denominator for s in steps))
+        )
+        near = offset % unit
+        outside = [f"(<= {name} {_number(near - unit)})", f"(>= {name} {_number(near or unit)})"]
+        return some([*outside, FALSE if near else f"(= {name} 0.0)"])
+
+    def compare(self, difference: Ratio, relation: str) -> Formula:
         """`difference relation 0`, wherever the difference is defined."""
-        compare = _COMPARE[relation]
-        if difference.has(sympy.nan, sympy.zoo):
-            return self.constant(False)
-        reduced = lowest_terms(difference)
-        if reduced.is_number:
-            return self.constant(reduced.is_Rational and bool(compare(reduced, 0)))
-        sign, unsettled, may_vanish = 1, [], []
-        numerator, denominator = sympy.fraction(reduced)
-        for part in (numerator,) if relation in ("==", "!=") else (numerator, denominator):
-            content, factors = _factors(part)
-            sign *= int(sympy.sign(content))
-            for factor, power in factors:
-                definite, strict = _definite_sign(factor)
-                if power % 2 and not definite:
-                    unsettled.append(self._term(factor))
-                    continue
-                sign *= definite if power % 2 else 1
-                if not strict and part is numerator:
-                    may_vanish.append(self._term(factor) == 0)
-        if unsettled:
-            elsewhere = compare(sign * z3.Product(unsettled), 0)
-        else:
-            elsewhere = self.constant(compare(sign, 0))
-        vanishes = self.some(may_vanish)
-        if compare(0, 0):
-            return self.some([vanishes, elsewhere])
-        return self.every([z3.Not(vanishes), elsewhere])
+        difference = self.reduced(difference)
+        if (number := difference.number) is not None:
+            return TRUE if COMPARE[relation](number, 0) else FALSE
+        if (key := (str(difference), relation)) not in self._compared:
+            self._compared[key] = self._by_factors(difference, relation)
+        return self._compared[key]
 
-    def solve(self, formulas: list[Formula], seconds: float = float("inf")) -> tuple[Any, Any]:
-        """Z3's answer (sat, unsat or unknown) for the facts with these formulas, and a model."""
-        if z3.is_false(self.every(formulas)):
-            return z3.unsat, None
-        end = min(self.deadline, time.monotonic() + seconds)
-        # The order of the variables decides the cost of the search, so try several briefly first.
-        for attempt, share in enumerate((0.05, 0.05, 0.05, 0.1, 1)):
-            if (left := end - time.monotonic()) <= 0:
-                break
-            search = z3.Tactic("qfnra-nlsat", self.context)
-            search = z3.With(search, seed=attempt, shuffle_vars=0 < attempt < 4)
-            solver = z3.Solver(ctx=self.context) if attempt == 3 else search.solver()
-            solver.set("timeout", max(int(1000 * share * left), 1))
-            solver.add(*self.facts, *formulas)
-            if (answer := solver.check()) != z3.unknown:
-                self.used_solver |= answer == z3.unsat
-                return answer, solver.model() if answer == z3.sat else None
-        return z3.unknown, None
+    def _by_factors(self, difference: Ratio, relation: str) -> Formula:
+        sign, negatives, zeros = 1, [], []
+        holds, equation = COMPARE[relation], relation in ("==", "!=")
+        for part in (difference.top,) if equation else (difference.top, difference.bottom):
+            plain = self.definite_sign(part)[1]
+            content, factors = (Fraction(1), [(part, 1)]) if plain else factors_of(part)
+            sign *= 1 if content > 0 else -1
+            for factor, times in factors:
+                definite, strict = self.definite_sign(factor)
+                if times % 2 and definite:
+                    sign *= definite
+                elif times % 2 and not equation:
+                    negatives.append(f"(< {self._named(factor)} 0.0)")
+                if not strict and part is difference.top:
+                    zeros.append(f"(= {self._named(factor)} 0.0)")
+        flipped = _applied("xor", negatives) if negatives else FALSE
+        elsewhere = flipped if holds(-sign, 0) and not holds(sign, 0) else negated(flipped)
+        if equation:
+            elsewhere = TRUE if relation == "!=" else FALSE
+        if holds(0, 0):
+            return some([*zeros, elsewhere])
+        return every([*map(negated, zeros), elsewhere])
 
-    def values(self, model: Any) -> dict[sympy.Symbol, sympy.Expr]:
-        return {
-            s: _exact(model.eval(term, model_completion=True)) for s, term in self.variables.items()
-        }
+    def assume_unrecorded(self, difference: Ratio) -> None:
+        """Take a difference to be 0, and leave its factors out of `polynomials`."""
+        recorded, compared = dict(self.polynomials), dict(self._compared)
+        self.hypotheses.append(self.compare(difference, "=="))
+        self.polynomials, self._compared = recorded, compared
 
+    def solve(
+        self, formulas: list[Formula], seconds: float = math.inf, *, whole: bool = False
+    ) -> solver.Answer:
+        """Whether the facts, the hypotheses and these formulas can hold together.
 
-def lowest_terms(expression: sympy.Expr) -> sympy.Expr:
-    """Cancel in sparse polynomials, which is far quicker than expanding the expression."""
-    symbols = sorted(expression.free_symbols, key=str)
-    if not symbols:
-        return expression
-    try:
-        return sympy.field(symbols, sympy.QQ)[0].from_expr(expression).as_expr()
-    except ZeroDivisionError:
-        return sympy.nan
+        Unless `whole` is set, an integer is only kept out of the gaps that the claim mentions.
+        """
+        if every([*self.hypotheses, *formulas]) == FALSE:
+            return solver.Answer(True)
+        asserted = dict.fromkeys([*self.facts, *self.hypotheses, *formulas])
+        lines = [f"(declare-const v{i} Real)" for i in range(len(self.signs))]
+        for i in sorted(self.integers) if whole else ():
+            lines += [f"(declare-const n{i} Int)", f"(assert (= v{i} (to_real n{i})))"]
+        lines += [*self._definitions, *(f"(assert {f})" for f in asserted if f != TRUE)]
+        script = "\n".join(lines)
+        answer = solver.check(script, min(self.deadline, time.monotonic() + seconds))
+        if answer.impossible:
+            self.scripts.append(script)
+        return answer
 
+    def always(self, condition: Formula) -> bool:
+        """Whether the hypotheses are quickly seen to imply the condition."""
+        if condition in (TRUE, FALSE) or condition in self.hypotheses:
+            return condition != FALSE
+        key = condition, len(self.hypotheses)
+        if key not in self._settled:
+            seconds = (self.deadline - time.monotonic()) / 20
+            answer = self.solve([negated(condition)], seconds)
+            self._settled[key] = answer.impossible
+        return self._settled[key]
 
-def _exact(number: Any) -> sympy.Expr:
-    if not z3.is_algebraic_value(number):
-        return sympy.Rational(number.as_fraction())
-    coefficients = [sympy.Rational(c.as_fraction()) for c in number.poly()]
-    near = sympy.Rational(Fraction(number.approx(40).as_fraction()))
-    roots = sympy.Poly(coefficients[::-1], sympy.Symbol("x")).real_roots()
-    return min(roots, key=lambda root: abs(root.evalf(50) - near))
+    def defines(self, left: Ratio, value: Ratio) -> Formula:
+        """left = value, except at a pole of the value, so that a solution always exists."""
+        bottom = Ratio(value.bottom)
+        return some(self.compare(side, "==") for side in (bottom, left * bottom - Ratio(value.top)))
+
+    def choose(self, condition: Formula, then: Ratio, otherwise: Ratio) -> Ratio:
+        """One of two values. If the hypotheses settle which, the algebra can go on cancelling."""
+        if (then - otherwise).number == 0 or self.always(condition):
+            return then
+        if self.always(negated(condition)):
+            return otherwise
+        variable = self.variable()
+        cases = " ".join(self.defines(variable, value) for value in (then, otherwise))
+        self.facts.append(f"(ite {condition} {cases})")
+        return variable

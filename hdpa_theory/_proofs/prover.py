@@ -1,22 +1,27 @@
-"""Deciding a claim: exact algebra first, then Z3's nonlinear real arithmetic."""
+"""Deciding a user's claim: which proofs and counterexamples to try, and what to say of them."""
 
-import math
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import sympy
-import z3
 from sympy.logic.boolalg import Boolean
 
-from .deadline import OutOfTime, time_limit
-from .polynomials import Arithmetic, Formula
-from .substitution import Unsupported, admissible, truth
-from .translation import Translation
-from .verdict import Point, Status, Verdict, describe
+from .._symbolic import assumed
+from . import printing, results, sums, witnesses
+from .deadline import OutOfTime, check_timeout, time_limit
+from .logic import Unsupported, conjuncts, substituted
+from .problem import Effort, Problem
+from .substitution import shows
+from .translation import symbols_of
+from .unknowns import require_real
+from .verdict import Point, Status, Verdict, describe, listed
 
-DEFAULT_SECONDS = 10.0
+DEFAULT_SECONDS, _FIRST_ROUND_SECONDS = 10.0, 2.0
+OUT_OF_TIME = "the time limit ran out; raise timeout, or split off lemmas"
 
 
 def prove(claim: Any, assuming: Any = (), *, timeout: float = DEFAULT_SECONDS) -> Verdict:
@@ -28,18 +33,19 @@ def prove(claim: Any, assuming: Any = (), *, timeout: float = DEFAULT_SECONDS) -
     Parameters
     ----------
     claim : SymPy relational, or a Boolean combination of them
-        Built from rational functions, roots, ``Abs``, ``Max``, ``Min`` and ``Piecewise``, with
-        exact numbers.
-    assuming : relational or iterable of relationals
-        The symbols' own assumptions count too, and every symbol is taken to be real.
+        Built from exact numbers, rational functions, roots, ``log``, ``exp``, ``Abs``, ``Max``,
+        ``Min``, ``Piecewise``, ``floor`` and sums.
+    assuming : relational, model, or iterable of them
+        A model stands for its ``assumptions``. The symbols' own assumptions count too, and a
+        symbol without any is taken to be real.
     timeout : float, default 10
         Seconds, after which the verdict is "undecided".
 
     Returns
     -------
     Verdict
-        "proved", "refuted" with a counterexample that SymPy has confirmed, or "undecided" with
-        the reason.
+        "proved", "refuted" with a counterexample confirmed by substitution, or "undecided" with
+        the reason. It is "settled" if SymPy made the claim True or False before the prover saw it.
 
     Examples
     --------
@@ -52,18 +58,30 @@ def prove(claim: Any, assuming: Any = (), *, timeout: float = DEFAULT_SECONDS) -
     >>> print(prove(model.eigenvalue(1) > model.eigenvalue(2)).status)
     refuted
     """
-    if (
-        isinstance(timeout, bool)
-        or not isinstance(timeout, int | float)
-        or not 0 < timeout < math.inf
-    ):
-        raise ValueError(f"timeout must be a positive number of seconds, not {timeout!r}")
-    several = isinstance(assuming, Iterable) and not isinstance(assuming, str)
-    assumptions = tuple(_formula("assuming", a) for a in (assuming if several else [assuming]))
-    return decide(_formula("claim", claim), assumptions, timeout)
+    check_timeout(timeout)
+    assumptions, claim = assumptions_of(assuming), formula_of("claim", claim)
+    effort = Effort(time.monotonic() + timeout)
+    try:
+        # Z3 stops itself at the deadline; the margin lets it report that.
+        with time_limit(timeout + 0.1):
+            verdict = _decide(claim, assumptions, effort)
+    except OutOfTime:
+        verdict = Verdict(Status.UNDECIDED, OUT_OF_TIME)
+    except Unsupported as error:
+        verdict = Verdict(Status.UNDECIDED, str(error))
+    except Exception as error:  # SymPy raises all kinds on odd expressions, and none is a verdict.
+        verdict = Verdict(Status.UNDECIDED, f"the algebra failed: {type(error).__name__}: {error}")
+    verdict = replace(verdict, claim=claim, assuming=assumptions)
+    if verdict.status is Status.SETTLED:
+        return verdict
+    try:
+        with time_limit(2):
+            return replace(verdict, reason=verdict.reason + _about_models(verdict))
+    except (OutOfTime, Exception):
+        return replace(verdict, reason=f"{verdict.reason}; no model's assumptions were looked at")
 
 
-def _formula(name: str, value: Any) -> Boolean:
+def formula_of(name: str, value: Any) -> Boolean:
     if isinstance(value, bool):
         raise TypeError(f"{name} is the Python value {value}; write Eq(a, b), not a == b")
     if not isinstance(value, Boolean) or isinstance(value, sympy.Symbol):
@@ -71,86 +89,128 @@ def _formula(name: str, value: Any) -> Boolean:
     return value
 
 
-def decide(
-    claim: Boolean, assumptions: tuple[Boolean, ...], seconds: float, hint: Point | None = None
-) -> Verdict:
-    """`hint` proposes a counterexample, which is confirmed like any other."""
-    try:
-        # Z3 stops itself at the deadline; the margin lets it report that.
-        with time_limit(seconds + 0.1):
-            verdict = _Problem(claim, assumptions, time.monotonic() + seconds).decide(hint)
-    except OutOfTime:
-        verdict = _out_of_time()
-    except Unsupported as error:
-        verdict = Verdict(Status.UNDECIDED, str(error))
-    return replace(verdict, claim=claim, assuming=assumptions)
+def assumptions_of(assuming: Any) -> tuple[Boolean, ...]:
+    if isinstance(getattr(assuming, "assumptions", None), tuple):
+        return assumptions_of(assuming.assumptions)
+    if isinstance(assuming, list | tuple) or (
+        isinstance(assuming, Iterable) and not isinstance(assuming, str | sympy.Expr)
+    ):
+        return tuple(a for item in assuming for a in assumptions_of(item))
+    return (formula_of("assuming", assuming),)
 
 
-def _out_of_time() -> Verdict:
-    return Verdict(Status.UNDECIDED, "the time limit ran out; raise timeout, or split off lemmas")
+def screen(*formulas: Boolean) -> None:
+    if floats := sympy.Tuple(*formulas).atoms(sympy.Float):
+        raise Unsupported(f"the float {min(floats):g} may be rounded; use sympy.Rational")
+    for symbol in symbols_of(*formulas):
+        require_real(symbol)
 
 
-class _Problem:
-    def __init__(self, claim: Boolean, assumptions: tuple[Boolean, ...], deadline: float) -> None:
-        if floats := sympy.Tuple(claim, *assumptions).atoms(sympy.Float):
-            raise Unsupported(f"the float {min(floats):g} may be rounded; use sympy.Rational")
-        self.claim, self.assumptions = claim, assumptions
-        self.arithmetic = Arithmetic(deadline)
-        self.translation = Translation(self.arithmetic, (claim, *assumptions))
-        # A witness must meet the assumptions strictly; a proof must cover every reading of them.
-        self.strict = [self.translation.truth(a).true for a in assumptions]
-        self.translation.hypotheses = [
-            self.translation.truth(a, generous=True).true for a in assumptions
-        ]
-
-    def decide(self, hint: Point | None) -> Verdict:
-        if hint is not None and self._confirms(hint, False):
-            return Verdict(Status.REFUTED, "confirmed by substitution", hint)
-        claim = self.translation.truth(self.claim)
-        answer, _ = self.arithmetic.solve([*self.translation.hypotheses, z3.Not(claim.true)])
-        if answer == z3.unknown:
-            return _out_of_time()
-        if answer == z3.unsat:
-            return self._proved()
-        # A counterexample at which everything is defined is the easier one for a user to check.
-        for formulas in ([claim.false, *self.translation.side_conditions], [claim.false]):
-            if (point := self._witness(formulas, False)) is not None:
-                return Verdict(Status.REFUTED, "confirmed by substitution", point)
-        point = self._witness([z3.Not(claim.true), z3.Not(claim.false)], None)
-        if point is not None:
-            where = f" at {describe(point)}" if point else ""
-            reason = f"the claim divides by zero or takes the root of a negative number{where}"
-            return Verdict(Status.UNDECIDED, reason)
-        if time.monotonic() >= self.arithmetic.deadline:
-            return _out_of_time()
-        return Verdict(
-            Status.UNDECIDED, "no proof over the reals, and no admissible counterexample"
+def _decide(claim: Boolean, assumptions: tuple[Boolean, ...], effort: Effort) -> Verdict:
+    screen(claim, *assumptions)
+    # A sequence's declared length must not change with the count that is tried or inducted on.
+    bases = sympy.Tuple(claim, *assumptions).atoms(sympy.IndexedBase)
+    plain = {b: sympy.IndexedBase(sympy.Dummy(b.name, **b.assumptions0)) for b in bases}
+    formulas = (substituted(f, plain) if plain else f for f in (claim, *assumptions))
+    claim, *given = map(sums.with_own_indices, formulas)
+    if claim in (sympy.true, sympy.false):
+        reason = (
+            f"SymPy reduced the claim to {claim} as it was built, and the prover saw none of it; "
+            "write Lt(a, b, evaluate=False) or the like to have it checked"
         )
-
-    def _proved(self) -> Verdict:
-        method = "exact algebra and Z3" if self.arithmetic.used_solver else "exact algebra"
-        if self.claim is sympy.true:
-            method = "SymPy reduced the claim to True as it was built"
-        if not self.assumptions or self._witness([], True) is not None:
-            return Verdict(Status.PROVED, method)
-        if self.arithmetic.solve(self.strict)[0] == z3.unsat:
-            return Verdict(Status.UNDECIDED, "the assumptions are contradictory")
-        return Verdict(Status.UNDECIDED, "no point was found at which the assumptions hold")
-
-    def _witness(self, formulas: list[Formula], value: bool | None) -> Point | None:
-        """A point that meets the assumptions and gives the claim this value, checked in SymPy."""
-        _, model = self.arithmetic.solve([*self.strict, *formulas, *self.translation.integrality()])
-        if model is None:
-            return None
-        candidates = _simplified(self.translation.point(model))
-        return next((point for point in candidates if self._confirms(point, value)), None)
-
-    def _confirms(self, point: Point, value: bool | None) -> bool:
-        return admissible(point, self.assumptions) and truth(self.claim, point) is value
+        verdict = Verdict(Status.SETTLED, reason)
+    else:
+        verdict = _in_rounds(claim, given, effort)
+    if verdict.status in (Status.PROVED, Status.SETTLED) and given:
+        _require_a_point(given, effort)
+    if plain and verdict.counterexample:
+        back = {new: old for old, new in plain.items()}
+        point = {leaf.xreplace(back): value for leaf, value in verdict.counterexample.items()}
+        return replace(verdict, counterexample=point)
+    return verdict
 
 
-def _simplified(point: Point) -> Iterator[Point]:
-    """Nearby points of simple fractions, and at last the point itself."""
-    for largest in (10, 1000, 10**9):
-        yield {s: sympy.Rational(v.evalf(30)).limit_denominator(largest) for s, v in point.items()}
-    yield point
+def _in_rounds(claim: Boolean, given: list[Boolean], effort: Effort) -> Verdict:
+    """Every way gets a short turn before any gets a long one."""
+    seconds = _FIRST_ROUND_SECONDS
+    while 3 * seconds < effort.left:
+        turn = Effort(time.monotonic() + seconds)
+        with suppress(Unsupported):
+            return _attempts(claim, given, turn)
+        seconds *= 5
+    return _attempts(claim, given, effort)
+
+
+def _attempts(claim: Boolean, given: list[Boolean], effort: Effort) -> Verdict:
+    def refuted(point: Point) -> Verdict:
+        return Verdict(Status.REFUTED, "confirmed by substitution", point)
+
+    def proved() -> Verdict:
+        methods = ["exact algebra", *effort.methods, *["Z3"] * bool(effort.scripts)]
+        return Verdict(Status.PROVED, listed(methods))
+
+    general, *known = results.with_moments_named([claim, *given], effort)
+    if effort.attempt(0.4, lambda part: results.by_eigenvalue_bound(claim, given, part)):
+        return proved()
+    counts = witnesses.has_counts(claim, *given)
+    if counts and (point := witnesses.counted(claim, given, False, effort.part(0.15))) is not None:
+        return refuted(point)
+    ways = [sums.term_by_term, sums.directly, sums.by_induction]
+    for way in ways if counts or sums.counters(claim) else ways[1:2]:
+        if effort.attempt(0.5 if counts else 0.2, lambda part, way=way: way(general, known, part)):  # type: ignore[misc]
+            return proved()
+    if (
+        not counts
+        and (point := witnesses.witness(claim, given, False, effort.part(0.3))) is not None
+    ):
+        return refuted(point)
+    effort.scripts.clear()
+    if sums.directly(general, known, effort):
+        return proved()
+    if not counts:
+        problem = Problem(claim, given, effort)
+        for value in (False, None):
+            point = witnesses.solved(problem, value, lambda at, v=value: shows(at, claim, given, v))
+            if point is not None and value is False:
+                return refuted(point)
+            if point is not None:
+                where = f" at {describe(point)}" if point else ""
+                what = "logarithm or root" if claim.has(sympy.log) else "root"
+                raise Unsupported(
+                    f"the claim divides by zero or takes the {what} of a negative number{where}"
+                )
+    late = effort.left <= 0
+    raise Unsupported(
+        OUT_OF_TIME if late else "no proof over the reals, and no admissible counterexample"
+    )
+
+
+def _require_a_point(given: list[Boolean], effort: Effort) -> None:
+    if witnesses.witness(sympy.true, given, True, effort.part(0.8)) is None:
+        if effort.attempt(1, lambda part: sums.directly(sympy.false, given, part)):
+            raise Unsupported("the assumptions are contradictory")
+        raise Unsupported("no point was found at which the assumptions hold")
+
+
+def _about_models(verdict: Verdict) -> str:
+    """Name what a model in these symbols assumes, if the verdict reaches outside that."""
+    symbols = sympy.Tuple(verdict.claim, *verdict.assuming).free_symbols
+    passed, point = conjuncts(verdict.assuming), verdict.counterexample
+    for conditions in assumed.recorded():
+        missing = [
+            c for c in conjuncts(conditions) if c not in passed and c.free_symbols <= symbols
+        ]
+        if point is not None:
+            missing = [c for c in missing if not shows(point, c, (), True)]
+        else:
+            quick = Effort(time.monotonic() + 0.5)
+            missing = [
+                c for c in missing if not quick.attempt(1, partial(sums.directly, c, passed))
+            ]
+        if listing := " and ".join(map(printing.text, missing)):
+            advice = "" if verdict else "; pass assuming=model.assumptions"
+            return (
+                f"; formulas from a model that takes {listing} as given, as assume_identifiable "
+                f"does, describe it only there{advice}"
+            )
+    return ""

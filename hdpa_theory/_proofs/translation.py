@@ -1,228 +1,258 @@
 """From SymPy claims to polynomial conditions, with a record of where each part is defined."""
 
-from collections.abc import Iterable
-from functools import reduce
-from typing import NamedTuple
+from collections.abc import Collection, Iterable, Iterator
+from functools import cache, lru_cache, reduce
+from typing import Any
 
 import sympy
-import z3
 from sympy.logic.boolalg import Boolean
 
-from .polynomials import Arithmetic, Formula, lowest_terms
-from .substitution import Logic, Unsupported, fold
-from .verdict import Point
+from .logic import (
+    FALSE,
+    REGIONS,
+    TRUE,
+    Formula,
+    Truth,
+    Unsupported,
+    every,
+    fold,
+    implies,
+    negated,
+    relation_of,
+    some,
+)
+from .polynomials import Arithmetic, factors_of
+from .quantity import At, Quantity, Value
+from .ratios import Polynomial, Ratio
+from .unknowns import Term, Unknowns, is_unknown, require_real, sign_of, signs_of
 
-_CASE_SECONDS = 0.5
-_SIGNS = {
-    "positive": ">",
-    "nonnegative": ">=",
-    "negative": "<",
-    "nonpositive": "<=",
-    "nonzero": "!=",
-}
+
+def symbols_of(*formulas: sympy.Basic) -> list[sympy.Symbol]:
+    """The free symbols, less the names of sequences."""
+    return sorted(set().union(*map(_free, formulas)), key=_rank)
 
 
-class Term(NamedTuple):
-    """A rational function of the variables that equals an expression where that is defined."""
+@lru_cache(maxsize=4096)
+def _free(formula: sympy.Basic) -> frozenset[sympy.Symbol]:
+    names = {base.label for base in formula.atoms(sympy.IndexedBase)}
+    return frozenset(s for s in formula.free_symbols - names if not isinstance(s, sympy.Indexed))
 
-    value: sympy.Expr
-    defined: Formula
 
-
-class Truth(NamedTuple):
-    """Where a formula is true and where it is false. Elsewhere it is undefined."""
-
-    true: Formula
-    false: Formula
+def _rank(symbol: Any) -> tuple:
+    """An order that is the same in every run."""
+    return symbol.name, getattr(symbol, "dummy_index", 0), sorted(symbol.assumptions0.items())
 
 
 class Translation:
-    """One problem's symbols, assumptions and claim in terms of one `Arithmetic`."""
+    """One problem's symbols, assumptions and claim in terms of one `Arithmetic`.
 
-    def __init__(self, arithmetic: Arithmetic, formulas: Iterable[Boolean]) -> None:
-        self.arithmetic = arithmetic
-        self.hypotheses: list[Formula] = []
+    `fixed` gives some symbols rational values. The quantities in `unfold` stand for their formulas.
+    """
+
+    def __init__(
+        self,
+        arithmetic: Arithmetic,
+        formulas: Iterable[sympy.Basic],
+        fixed: dict[sympy.Symbol, sympy.Rational],
+        unfold: Collection[Quantity] = (),
+    ) -> None:
+        self.arithmetic, self.unknowns = arithmetic, Unknowns(arithmetic)
         self.side_conditions: list[Formula] = []
+        self._unfold, self._body = unfold, cache(Quantity.body)
         self._terms: dict[sympy.Expr, Term] = {}
-        self._roots: dict[tuple[sympy.Expr, int], sympy.Expr] = {}
-        self._logic = Logic(
-            every=lambda parts: Truth(
-                arithmetic.every([part.true for part in parts]),
-                arithmetic.some([part.false for part in parts]),
-            ),
-            negated=lambda part: Truth(part.false, part.true),
-        )
-        everything = sympy.Tuple(*formulas)
-        self.symbols = sorted(everything.free_symbols, key=sympy.default_sort_key)
-        self._declare(everything)
-
-    def _declare(self, everything: sympy.Tuple) -> None:
+        self._roots: dict[tuple[str, int], Ratio] = {}
+        self._nested = False
+        formulas = list(formulas)
+        self.symbols = symbols_of(*formulas)
         for symbol in self.symbols:
-            if not isinstance(symbol, sympy.Symbol) or symbol.is_real is False:
-                raise Unsupported(f"{symbol} is not a real symbol")
-        values = self._reparametrised(everything)
+            require_real(symbol)
+        self._terms.update({s: self.term(value) for s, value in fixed.items()})
+        self._declare(set(self._radicands(sympy.Tuple(*formulas))))
         for symbol in self.symbols:
-            value = values[symbol]
-            self._terms[symbol] = Term(value, self.arithmetic.constant(True))
-            known = [
-                (value, sign) for name, sign in _SIGNS.items() if getattr(symbol, f"is_{name}")
-            ]
-            if symbol.is_integer and symbol.is_nonzero:
-                known.append((value**2 - 1, ">="))
-            self.arithmetic.facts += [self.arithmetic.compare(*fact) for fact in known]
+            value = self._terms[symbol].value
+            arithmetic.facts += [arithmetic.compare(value, sign) for sign in signs_of(symbol)]
 
-    def _reparametrised(self, everything: sympy.Tuple) -> Point:
+    def _opens(self, node: Any) -> bool:
+        return isinstance(node, Value) and node.quantity.is_open(self._unfold)
+
+    def _radicands(self, expression: sympy.Basic) -> Iterator[sympy.Expr]:
+        for node in expression.atoms(sympy.Pow, Value):
+            if isinstance(node, sympy.Pow):
+                if node.exp.is_Rational and node.exp.q == 2:
+                    yield node.base
+            elif self._opens(node):
+                inner = self._radicands(self._body(node.quantity))
+                yield from (base.xreplace(node.arguments) for base in inner)
+
+    def _declare(self, radicands: set[sympy.Expr]) -> None:
         """Each symbol in terms of variables, among which are roots such as s = √γ."""
         new = self.arithmetic.variable
-        radicands = {
-            p.base for p in everything.atoms(sympy.Pow) if p.exp.is_Rational and p.exp.q == 2
-        }
-        solved: Point = {}
-        used: set[sympy.Symbol] = set()
-        for base in sorted(
-            radicands, key=lambda b: (len(b.free_symbols), sympy.default_sort_key(b))
-        ):
+        solved, used = {}, set(self._terms)
+        for base in sorted(radicands, key=lambda b: (len(b.free_symbols), b.sort_key())):
             weights = base.as_coefficients_dict()
-            linear = all((s.is_Symbol or s == 1) and w.is_Rational for s, w in weights.items())
+            linear = all(
+                (s in self.symbols or s == 1) and w.is_Rational for s, w in weights.items()
+            )
             free = [s for s in self.symbols if s in weights and s not in used and not s.is_integer]
             if linear and free and base.is_nonnegative:
-                root = new(positive=bool(base.is_positive), nonnegative=True)
-                solved[free[-1]] = (root**2 - base.subs(free[-1], 0)) / weights[free[-1]]
+                solved[free[-1]] = base, new(">" if base.is_positive else ">=")
                 used |= base.free_symbols
-        values = {
-            s: new(positive=bool(s.is_positive), nonnegative=bool(s.is_nonnegative))
-            for s in self.symbols
-            if s not in solved
-        }
-        for symbol, expression in solved.items():
-            values[symbol] = expression.xreplace(values)
-        return values
-
-    def point(self, model: object) -> Point:
-        values = self.arithmetic.values(model)
-        return {symbol: self._terms[symbol].value.xreplace(values) for symbol in self.symbols}
-
-    def integrality(self) -> list[Formula]:
-        integers = (self._terms[symbol].value for symbol in self.symbols if symbol.is_integer)
-        return [z3.IsInt(self.arithmetic.variables[variable]) for variable in integers]
+        for symbol in self.symbols:
+            if symbol not in solved and symbol not in self._terms:
+                if symbol.is_even or symbol.is_odd:
+                    value = 2 * new(integer=True) + int(bool(symbol.is_odd))
+                else:
+                    value = new(sign_of(symbol), integer=bool(symbol.is_integer))
+                self._terms[symbol] = Term(value, TRUE)
+        for symbol, (base, root) in solved.items():
+            rest, weight = self.term(base.xreplace({symbol: sympy.S.Zero})), base.coeff(symbol)
+            self._terms[symbol] = Term((root**2 - rest.value) / self.term(weight).value, TRUE)
 
     def truth(self, formula: Boolean, *, generous: bool = False) -> Truth:
         """`generous` lets an equation hold or fail between undefined sides, as SymPy's would."""
-        every, some = self.arithmetic.every, self.arithmetic.some
 
-        def relation(comparison: sympy.Rel) -> Truth:
+        def relation(node: Any) -> Truth:
+            comparison = relation_of(node)
             left, right = self.term(comparison.lhs), self.term(comparison.rhs)
             holds = self.arithmetic.compare(left.value - right.value, comparison.rel_op)
             defined = every([left.defined, right.defined])
             self.side_conditions.append(defined)
-            true, false = every([defined, holds]), every([defined, z3.Not(holds)])
+            true, false = every([defined, holds]), every([defined, negated(holds)])
             if generous and comparison.rel_op in ("==", "!="):
                 equal, unequal = (true, false) if comparison.rel_op == "==" else (false, true)
-                neither = every([z3.Not(left.defined), z3.Not(right.defined)])
-                equal, unequal = some([equal, neither]), some([unequal, z3.Not(defined)])
+                neither = every([negated(left.defined), negated(right.defined)])
+                equal, unequal = some([equal, neither]), some([unequal, negated(defined)])
                 true, false = (equal, unequal) if comparison.rel_op == "==" else (unequal, equal)
             return Truth(true, false)
 
-        return fold(formula, relation, self._logic)
+        return fold(formula, relation, REGIONS)
+
+    def learn(self, fact: Boolean) -> None:
+        """Take a formula as true. An equation for an unknown not yet met becomes its value."""
+        for left, right in (fact.args, fact.args[::-1]) if isinstance(fact, sympy.Eq) else ():
+            if is_unknown(left) and not self._opens(left):
+                arguments = self.unknowns.arguments(left, self.term)
+                if not self.unknowns.has_met(left, arguments):
+                    self.unknowns.offer(left, arguments, self.term(right))
+                    break
+        self.arithmetic.hypotheses.append(self.truth(fact).true)
 
     def term(self, expression: sympy.Expr) -> Term:
         if expression not in self._terms:
             self._terms[expression] = self._translate(expression)
         return self._terms[expression]
 
-    def _translate(self, expression: sympy.Expr) -> Term:
+    def _translate(self, expression: Any) -> Term:
         arithmetic = self.arithmetic
-        if expression.is_Rational or expression in arithmetic.variables:
-            return Term(expression, arithmetic.constant(True))
-        if isinstance(expression, sympy.NumberSymbol):
-            return self._enclosed(expression)
+        if not isinstance(expression, sympy.Expr) or expression.is_Symbol:
+            raise Unsupported(f"{expression} is not a real number")
+        if expression.is_Rational:
+            return Term(arithmetic.constant(expression), TRUE)
         if isinstance(expression, sympy.Piecewise):
             return self._piecewise(expression)
-        if expression.is_Pow and expression.exp.is_Rational:
-            return self._power(self.term(expression.base), expression.exp)
+        if expression.is_Pow and (exponent := self.term(expression.exp)).value.number is not None:
+            value, defined = self._power(self.term(expression.base), exponent.value.number)
+            return Term(value, every([defined, exponent.defined]))
+        if isinstance(expression, At):
+            inside, symbol, place = expression.args
+            outer = {s: self.term(s) for s in symbols_of(inside) if s != symbol}
+            return self._within(inside, outer | {symbol: self.term(place)})
+        if self._opens(expression):
+            arguments = {s: self.term(value) for s, value in expression.arguments.items()}
+            return self._within(self._body(expression.quantity), arguments)
+        if isinstance(expression, sympy.Sum) and self._nested:
+            raise Unsupported("a sum cannot be unfolded")
         if not isinstance(expression, sympy.Add | sympy.Mul | sympy.Abs | sympy.Max | sympy.Min):
-            raise Unsupported(f"{expression} is outside real algebra")
+            return self.unknowns.term(expression, self.term)
         values, conditions = zip(*map(self.term, expression.args), strict=True)
         if isinstance(expression, sympy.Add | sympy.Mul):
-            value = expression.func(*values)
+            value = reduce(Ratio.__add__ if expression.is_Add else Ratio.__mul__, values)
         elif isinstance(expression, sympy.Abs):
-            value = self._choose(arithmetic.compare(values[0], ">="), values[0], -values[0])
+            value = self._size(values[0])
         else:
             keeps = ">=" if isinstance(expression, sympy.Max) else "<="
             value = reduce(
-                lambda a, b: self._choose(arithmetic.compare(a - b, keeps), a, b), values
+                lambda a, b: arithmetic.choose(arithmetic.compare(a - b, keeps), a, b), values
             )
-        return Term(value, arithmetic.every(list(conditions)))
+        return Term(value, every(conditions))
 
-    def _enclosed(self, constant: sympy.NumberSymbol) -> Term:
-        """A constant such as π, as a variable between two rationals."""
-        variable, scale = self.arithmetic.variable(positive=True), 10**12
-        lower = sympy.floor(constant * scale) / scale
-        self.arithmetic.facts.append(self.arithmetic.compare(variable - lower, ">"))
-        self.arithmetic.facts.append(self.arithmetic.compare((variable - lower) * scale - 1, "<"))
-        return Term(variable, self.arithmetic.constant(True))
+    def _within(self, expression: sympy.Expr, symbols: dict[sympy.Expr, Term]) -> Term:
+        outer, self._terms, self._nested = (self._terms, self._nested), dict(symbols), True
+        try:
+            value, defined = self.term(expression)
+        finally:
+            self._terms, self._nested = outer
+        return Term(value, every([defined, *(term.defined for term in symbols.values())]))
 
-    def _always(self, condition: Formula) -> bool:
-        answer, _ = self.arithmetic.solve([*self.hypotheses, z3.Not(condition)], _CASE_SECONDS)
-        return bool(answer == z3.unsat)
-
-    def _choose(self, condition: Formula, then: sympy.Expr, otherwise: sympy.Expr) -> sympy.Expr:
-        """One of two values. If the hypotheses settle which, the algebra can go on cancelling."""
-        if self._always(condition):
-            return then
-        if self._always(z3.Not(condition)):
-            return otherwise
-        variable = self.arithmetic.variable()
-        cases = (self._defines(variable, value) for value in (then, otherwise))
-        self.arithmetic.facts.append(z3.If(condition, *cases))
-        return variable
-
-    def _defines(self, left: sympy.Expr, value: sympy.Expr) -> Formula:
-        """left = value, except at a pole of the value, so that a solution always exists."""
-        value = lowest_terms(value)
-        if value.has(sympy.nan, sympy.zoo):
-            return self.arithmetic.constant(True)
-        numerator, denominator = sympy.fraction(value)
-        equations = (denominator, left * denominator - numerator)
-        return self.arithmetic.some([self.arithmetic.compare(side, "==") for side in equations])
+    def _size(self, value: Ratio) -> Ratio:
+        if self.arithmetic.always(self.arithmetic.compare(value, "<=")):
+            return -value
+        return self.arithmetic.choose(self.arithmetic.compare(value, ">="), value, -value)
 
     def _piecewise(self, expression: sympy.Piecewise) -> Term:
-        every, result = self.arithmetic.every, None
-        for branch, condition in reversed(expression.args):
-            case, term = self.truth(condition), self.term(branch)
-            later = result or Term(term.value, self.arithmetic.constant(False))
-            defined = [every([case.true, term.defined]), every([case.false, later.defined])]
-            value = self._choose(case.true, term.value, later.value) if result else term.value
-            result = Term(value, self.arithmetic.some(defined))
-        assert result is not None
+        cases, always = [], self.arithmetic.always
+        for branch, condition in expression.args:
+            if always((case := self.truth(condition)).true):
+                result = self.term(branch)
+                break
+            if not always(case.false):
+                cases.append((case, self.term(branch)))
+        else:
+            result = Term(cases[-1][1].value if cases else self.arithmetic.constant(0), FALSE)
+        for case, term in reversed(cases):
+            defined = [every([case.true, term.defined]), every([case.false, result.defined])]
+            result = Term(
+                self.arithmetic.choose(case.true, term.value, result.value), some(defined)
+            )
         return result
 
-    def _power(self, base: Term, exponent: sympy.Rational) -> Term:
-        arithmetic, value = self.arithmetic, lowest_terms(base.value)
-        if value.has(sympy.nan, sympy.zoo) or (value == 0 and exponent < 0):
-            return Term(sympy.S.Zero, arithmetic.constant(False))
+    def _power(self, base: Term, exponent: Any) -> Term:
+        arithmetic, value = self.arithmetic, self.arithmetic.reduced(base.value)
         conditions = [base.defined]
         if exponent < 0:
             conditions.append(arithmetic.compare(value, "!="))
-        if exponent.q > 1:
+        if exponent.denominator > 1:
             conditions.append(arithmetic.compare(value, ">="))
-            value = self._root(value, exponent.q)
-        return Term(value**exponent.p, arithmetic.every(conditions))
+        if (defined := every(conditions)) == FALSE:
+            return Term(arithmetic.constant(0), FALSE)
+        if exponent.denominator > 1 and value.number != 0:
+            value = self._root(value, exponent.denominator)
+        return Term(value**exponent.numerator, defined)
 
-    def _root(self, radicand: sympy.Expr, degree: int) -> sympy.Expr:
-        """The root where the radicand is not negative, with perfect powers taken outside."""
-        outside, inside = sympy.S.One, sympy.S.One
-        for factor in sympy.Mul.make_args(sympy.factor(radicand)):
-            base, power = factor.as_base_exp()
-            if base.is_Rational:
-                whole, _ = sympy.root(abs(factor), degree).as_coeff_Mul(rational=True)
-                outside, inside = outside * whole, inside * (factor / whole**degree if whole else 1)
-            elif power % degree == 0 and (degree % 2 == 0 or base.is_nonnegative):
-                outside *= self.term(sympy.Abs(base, evaluate=False)).value ** (power // degree)
-            else:
-                inside *= factor
-        if inside != 1 and (inside, degree) not in self._roots:
-            root = self._roots[inside, degree] = self.arithmetic.variable(nonnegative=True)
-            negative = self.arithmetic.compare(inside, "<")
-            self.arithmetic.facts.append(z3.Or(negative, self._defines(root**degree, inside)))
-        return outside * self._roots.get((inside, degree), 1)
+    def _root(self, radicand: Ratio, degree: int) -> Ratio:
+        """The root where the radicand is not negative, split over the factors of known sign."""
+        arithmetic = self.arithmetic
+        outside = inside = arithmetic.constant(1)
+        for part, side in ((radicand.top, 1), (radicand.bottom, -1)):
+            content, factors = factors_of(part)
+            inside *= content**side
+            for factor, times in factors:
+                value = Ratio(factor)
+                signs = (
+                    s for s in (1, -1) if arithmetic.always(arithmetic.compare(s * value, ">="))
+                )
+                if sign := next(signs, 0):
+                    whole, rest = divmod(times, degree)
+                    root = self._simple_root(sign * factor, degree) ** rest if rest else 1
+                    outside *= ((sign * value) ** whole * root) ** side
+                    inside *= sign**times
+                elif times % degree == 0 and degree % 2 == 0:
+                    outside *= self._size(value) ** (side * times // degree)
+                else:
+                    inside *= value ** (side * times)
+        if (number := inside.number) is not None and number > 0:
+            whole, _ = sympy.root(sympy.Rational(number), degree).as_coeff_Mul(rational=True)
+            left = inside / arithmetic.constant(whole) ** degree
+            root = 1 if left.number == 1 else self._simple_root(left.top, degree)
+            return outside * arithmetic.constant(whole) * root
+        if (key := (str(inside), degree)) not in self._roots:
+            root = self._roots[key] = arithmetic.variable(">=")
+            real = arithmetic.compare(inside, ">=")
+            arithmetic.facts.append(implies(real, arithmetic.defines(root**degree, inside)))
+        return outside * self._roots[key]
+
+    def _simple_root(self, radicand: Polynomial, degree: int) -> Ratio:
+        if (key := (str(radicand), degree)) not in self._roots:
+            strict = self.arithmetic.definite_sign(radicand) == (1, True)
+            self._roots[key] = self.arithmetic.root(radicand, degree, ">" if strict else ">=")
+        return self._roots[key]

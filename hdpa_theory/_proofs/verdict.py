@@ -7,7 +7,7 @@ from typing import Any
 import sympy
 
 from .._display import Grid
-from .._symbolic.symbols import latex
+from .printing import latex
 
 Point = dict[sympy.Symbol, sympy.Expr]
 
@@ -18,10 +18,26 @@ class Status(StrEnum):
     NUMERIC = "numeric"
     CITED = "cited"
     UNDECIDED = "undecided"
+    SETTLED = "settled"
+
+
+def _texts(point: Point) -> dict[str, str]:
+    # To order a sum's terms SymPy would round a CRootOf, and with that set mpmath's precision.
+    return {
+        symbol.name if symbol.is_Symbol else str(symbol): sympy.sstr(
+            value, order="none" if value.has(sympy.CRootOf) else None
+        )
+        for symbol, value in point.items()
+    }
+
+
+def listed(words: list[str]) -> str:
+    *first, last = dict.fromkeys(words)
+    return f"{', '.join(first)} and {last}" if first else last
 
 
 def describe(point: Point) -> str:
-    return ", ".join(f"{symbol.name} = {value}" for symbol, value in point.items())
+    return ", ".join(f"{name} = {value}" for name, value in _texts(point).items())
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,7 +49,8 @@ class Verdict:
     Attributes
     ----------
     status : str
-        "proved", "refuted", "numeric", "cited" or "undecided".
+        "proved", "refuted", "numeric", "cited" or "undecided"; or "settled" for a claim that SymPy
+        had reduced to True or False, which `claim` then holds.
     reason : str
         The method of a proof, the source of a cited fact, or why nothing was decided.
     counterexample : dict or None
@@ -47,6 +64,10 @@ class Verdict:
     depends_on, rests_on : tuple of str
         The entries used directly, and all cited facts used directly or not.
     steps : tuple of Verdict
+    formal : tuple of (str, str, str)
+        For a ledger entry, the statement that was checked: a label, text and LaTeX for each line.
+    scripts : tuple of str
+        For a step, each problem that Z3 found impossible, in SMT-LIB.
 
     Examples
     --------
@@ -71,6 +92,8 @@ class Verdict:
     depends_on: tuple[str, ...] = ()
     rests_on: tuple[str, ...] = ()
     steps: tuple["Verdict", ...] = ()
+    formal: tuple[tuple[str, str, str], ...] = ()
+    scripts: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
         return self.status is Status.PROVED
@@ -81,6 +104,11 @@ class Verdict:
         where = f" at {describe(self.counterexample)}" if self.counterexample else ""
         return f"{self.status}{where} ({self.reason})"
 
+    @property
+    def latex(self) -> tuple[tuple[str, str], ...]:
+        """The formal statement of a ledger entry, as a label and a LaTeX formula for each line."""
+        return tuple((label, typeset) for label, _, typeset in self.formal)
+
     def to_dict(self) -> dict[str, Any]:
         """The verdict in types that JSON can hold."""
         texts = ("name", "status", "expected", "statement", "place", "hypotheses", "reason")
@@ -88,7 +116,10 @@ class Verdict:
         return {name: str(getattr(self, name) or "") for name in texts} | {
             "claim": None if self.claim is None else str(self.claim),
             "assuming": list(map(str, self.assuming)),
-            "counterexample": None if point is None else {s.name: str(v) for s, v in point.items()},
+            "counterexample": None if point is None else _texts(point),
+            "formal": [
+                dict(zip(("label", "text", "latex"), line, strict=True)) for line in self.formal
+            ],
             "depends_on": list(self.depends_on),
             "rests_on": list(self.rests_on),
             "steps": [step.to_dict() for step in self.steps],
@@ -115,6 +146,7 @@ class Verdict:
         if not self.name:
             return self.outcome
         lines = [f"{self.name}: {self.statement}", *(f"  {k}: {text}" for k, text in self._facts())]
+        lines += ["", *(f"  {label:8} {text}" for label, text, _ in self.formal)]
         for number, step in enumerate(self.steps, start=1):
             lines += ["", f"  {number}. {step.statement}", f"     {step.claim}"]
             lines += [f"     given {assumption}" for assumption in step.assuming]
@@ -125,6 +157,7 @@ class Verdict:
         if not self.name:
             return f"$${self._formula_latex()}$$\n\n" + Grid((), (), notes=[self.outcome]).html()
         parts = [f"**{self.name}.** {self.statement}"]
+        parts += [f"{label} $${typeset}$$".strip() for label, typeset in self.latex]
         parts.append("\n".join(f"- {label}: {text}" for label, text in self._facts()))
         for number, step in enumerate(self.steps, start=1):
             parts += [

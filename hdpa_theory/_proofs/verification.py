@@ -1,19 +1,30 @@
 """Checking the ledger."""
 
 from collections import Counter
+from collections.abc import Iterable
 from typing import Any
 
 from .._display import Grid, ShownAsGrid
+from . import kernel, second_opinion
 from .latex_export import document
 from .ledger import (
+    bulk_claims,
+    example_claims,
     hdpa_claims,
     law_claims,
     literature,
+    moment_claims,
+    noise_claims,
+    noise_examples,
+    noise_forms,
     pa_claims,
     spectrum_claims,
+    sum_claims,
     theorem_3_claims,
 )
-from .ledger.entry import Entry
+from .logic import Unsupported, all_of
+from .statement import Clause, Entry, Proof, Use
+from .typesetting import statement_lines
 from .verdict import Status, Verdict
 
 ENTRIES = {
@@ -21,10 +32,17 @@ ENTRIES = {
     for module in (
         literature,
         law_claims,
+        moment_claims,
         spectrum_claims,
+        sum_claims,
         pa_claims,
+        example_claims,
         theorem_3_claims,
         hdpa_claims,
+        bulk_claims,
+        noise_forms,
+        noise_claims,
+        noise_examples,
     )
     for value in vars(module).values()
     if isinstance(value, Entry)
@@ -39,7 +57,7 @@ class Ledger(ShownAsGrid, tuple[Verdict, ...]):
     >>> from hdpa_theory import verify
     >>> ledger = verify("theorem-1")
     >>> ledger["theorem-1"].rests_on
-    ('spike-map', 'overlap', 'noise-eigenvectors', 'augmented-share')
+    ('model', 'overlap', 'noise-eigenvectors', 'rotation-invariance')
     """
 
     def __getitem__(self, key: Any) -> Any:
@@ -65,6 +83,17 @@ class Ledger(ShownAsGrid, tuple[Verdict, ...]):
     def to_latex(self) -> str:
         """A LaTeX document of the verdicts."""
         return document(self)
+
+    def to_smtlib(self) -> dict[str, str]:
+        """Each problem that Z3 found impossible, in SMT-LIB, by entry, step and number."""
+        return dict(second_opinion.scripts_of(self))
+
+    def recheck(self, timeout: float = 5) -> second_opinion.Opinion:
+        """Put those scripts to cvc5, for `timeout` seconds each. It needs the extra ``cvc5``.
+
+        Returns the names that it `confirmed`, left `unsettled` and `contradicted`.
+        """
+        return second_opinion.recheck(self.to_smtlib(), timeout)
 
     def __repr__(self) -> str:
         return f"<Ledger: {self._tally()}>"
@@ -94,45 +123,82 @@ class Ledger(ShownAsGrid, tuple[Verdict, ...]):
         return Grid(("", "claim", "verdict", "rests on", "place in the paper"), rows, notes=notes)
 
 
-def judge(entry: Entry, earlier: dict[str, Verdict]) -> Verdict:
+def lookup_in(proof: Proof, before: int, proofs: dict[str, Proof]) -> kernel.Lookup:
+    """What a step may cite: the steps before it, and the conclusions of these other entries."""
+
+    def lookup(use: Use) -> Clause:
+        if not use.entry and 0 <= use.key < before:
+            return proof.clause(proof.steps[use.key])
+        other = proofs.get(use.entry, Proof())
+        for step in other.conclusions:
+            if step.key == use.key and step.fails_at is None:
+                return other.clause(step)
+        raise Unsupported(f"{use.entry or 'step'} {use.key} is not established before this step")
+
+    return lookup
+
+
+def judge(entry: Entry, proofs: dict[str, Proof], earlier: dict[str, Verdict]) -> Verdict:
     """The verdict on an entry, given those on the entries that it uses."""
-    steps = tuple(step.check() for step in entry.steps())
+    proof, established = proofs[entry.name], {name: proofs[name] for name in earlier}
+    steps = tuple(
+        kernel.check(step, proof, lookup_in(proof, number, established))
+        for number, step in enumerate([] if entry.source else proof.steps)
+    )
     failed = next((number for number, step in enumerate(steps, 1) if not step), None)
+    sound = (Status.PROVED, Status.CITED)
     shaky = [
-        name for name in entry.uses if earlier[name].status not in (Status.PROVED, Status.CITED)
+        name for name in proof.uses if name not in earlier or earlier[name].status not in sound
     ]
     counterexample = None
     if entry.source:
         status, reason = Status.CITED, entry.source
     elif shaky:
         status, reason = Status.UNDECIDED, f"it uses {shaky[0]}, which is not established"
+    elif not proof.conclusions:
+        status, reason = Status.UNDECIDED, "it concludes nothing"
     elif failed is None:
-        status, reason = Status.PROVED, max((step.reason for step in steps), key=len)
-    elif failed == len(steps) and steps[-1].status is entry.expected is Status.REFUTED:
+        status, reason = Status.PROVED, kernel.method(proof.steps, any(s.scripts for s in steps))
+    elif failed == len(steps) and steps[-1].status is Status.REFUTED:
         status, reason, counterexample = Status.REFUTED, steps[-1].reason, steps[-1].counterexample
     else:  # A failed step breaks the proof, but need not refute the statement.
         status, reason = Status.UNDECIDED, f"step {failed} is {steps[failed - 1].outcome}"
-    cited = {fact for name in entry.uses for fact in (name, *earlier[name].rests_on)}
+    cited = {
+        fact for name in proof.uses if name in earlier for fact in (name, *earlier[name].rests_on)
+    }
     return Verdict(
         status,
         reason,
         counterexample,
+        claim=all_of([step.conclusion() for step in proof.conclusions]),
+        assuming=proof.hypotheses,
         name=entry.name,
         statement=entry.statement,
         place=entry.place,
         hypotheses=entry.hypotheses,
         expected=entry.expected,
-        depends_on=entry.uses,
+        depends_on=proof.uses,
         rests_on=tuple(name for name, fact in ENTRIES.items() if fact.source and name in cited),
         steps=steps,
+        formal=tuple(statement_lines(proof)),
     )
+
+
+def proofs_for(names: Iterable[str]) -> dict[str, Proof]:
+    """The proofs of these entries and of all that they use, in the ledger's order."""
+    wanted, proofs = set(names), {}
+    for name in reversed(ENTRIES):
+        if name in wanted:
+            proofs[name] = ENTRIES[name].proof()
+            wanted.update(proofs[name].uses)
+    return dict(reversed(proofs.items()))
 
 
 def verify(*names: str) -> Ledger:
     """Check the paper's statements, their corrections, and the library's own results.
 
-    The program proves each step of an entry exactly. The words that join the steps, such as "so
-    it meets γ_p at most once", are for the reader. Convergence in probability is always cited.
+    Each entry has a formal statement, which the program proves from the entries that it uses.
+    Convergence in probability is always cited.
 
     Parameters
     ----------
@@ -151,15 +217,11 @@ def verify(*names: str) -> Ledger:
     >>> str(verdict.status), verdict.counterexample
     ('refuted', {gamma_p: 4, tau: 3, noise_variance: 1})
     """
-    wanted = set(names or ENTRIES)
-    if unknown := wanted - set(ENTRIES):
+    if unknown := set(names) - set(ENTRIES):
         raise ValueError(
             f"no claim is named {unknown.pop()!r}; the claims are {', '.join(ENTRIES)}"
         )
-    for name in reversed(ENTRIES):
-        wanted |= set(ENTRIES[name].uses if name in wanted else ())
-    verdicts: dict[str, Verdict] = {}
-    for name, entry in ENTRIES.items():
-        if name in wanted:
-            verdicts[name] = judge(entry, verdicts)
+    proofs, verdicts = proofs_for(names or ENTRIES), dict[str, Verdict]()
+    for name in proofs:
+        verdicts[name] = judge(ENTRIES[name], proofs, verdicts)
     return Ledger(verdicts.values())

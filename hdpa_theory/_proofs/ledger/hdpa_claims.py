@@ -1,182 +1,315 @@
 """Section 5: the debiasing, Theorem 4 and its corollary, and HDPA beyond them."""
 
 import sympy
-from sympy import Piecewise, Rational, sqrt
+from sympy import Piecewise, sqrt
 
-from ..._symbolic import hdpa, law, spectrum
-from ..._symbolic.symbols import c, gamma_p, gamma_r, noise_variance, q, spike, tau
-from ..verdict import Status
+from ..._symbolic import hdpa
+from ..._symbolic.symbols import c, gamma_p, gamma_r, noise_variance, spike, tau
+from ..logic import at_most, equal, less, unequal
+from ..quantity import Quantity, library
+from ..statement import Proof, entry
 from . import printed
-from .entry import Step, Steps, entry, equal, less
-from .printed import gamma
+from .example_claims import unit
+from .literature import marchenko_pastur, model
+from .printed import gamma, noise_norm
+from .spectrum_claims import NOISE, SPIKE, lost, theorem_1, theorem_2, threshold, threshold_remark
+from .terms import ASSUMPTION_1, d, eigenvalue, f, h, in_ratio, j, k, spikes, visible
 
-_SHOWN = spike > noise_variance * sqrt(gamma_p)
+LOWER, UPPER = (noise_variance * (1 + side * sqrt(gamma_p)) ** 2 for side in (-1, 1))
+IN_BULK = [at_most(LOWER, tau), at_most(tau, UPPER)]
+SIGNAL, LEAST = gamma_r * noise_variance, noise_variance * sqrt(gamma_p)
+AT_EDGE = SIGNAL + printed.jump
 
 
-def _in_bulk() -> tuple[sympy.Basic, sympy.Basic]:
-    a, b = (noise_variance * edge(ratio=gamma_p) for edge in (law.lower_edge, law.upper_edge))
-    return tau >= a, tau <= b
-
-
-@entry("Section 5", uses="theorem-2")
-def debiasing() -> Steps:
+@entry("Section 5")
+def debiasing(proof: Proof) -> None:
     """f inverts ψ on its rising branch, and only there."""
-    yield Step("f is the printed one.", equal(hdpa.debiased_spike(), printed.debiased))
-    back = hdpa.debiased_spike(tau=spectrum.spike_eigenvalue(gamma_r=0))
-    yield Step("Above the threshold, f∘ψ is the identity.", equal(back, spike), _SHOWN)
-    yield Step(
-        "Below it, f gives the other root.",
-        equal(back, noise_variance**2 * gamma_p / spike),
-        ~_SHOWN,
+    proof.conclude(
+        "library", "f is the library's.", equal(library(hdpa.debiased_spike), f(tau)), unfold=[f]
     )
+    back, how = f(in_ratio(printed.spike_eigenvalue, gamma_p)), {"unfold": [f]}
+    above = proof.conclude(
+        "above",
+        "Above the threshold, f∘ψ is the identity.",
+        equal(back, spike),
+        given=[visible(spike, gamma_p)],
+        **how,
+    )
+    other = equal(back, noise_variance**2 * gamma_p / spike)
+    proof.conclude(
+        "below", "Below it, f gives the other root.", other, given=[lost(spike, gamma_p)], **how
+    )
+    linear = equal(f(tau), (tau - noise_variance * (1 + gamma_p)) / 2)
+    in_bulk = proof.conclude("bulk", "In the bulk f loses its root.", linear, given=IN_BULK, **how)
+    found = f(eigenvalue(j, ratio=gamma_p))
+    proof.conclude(
+        "spike",
+        "So f finds each spike that the original data show.",
+        equal(found, spikes[j]),
+        given=[SPIKE, visible(spikes[j], gamma_p)],
+        by=[theorem_2["visible"](ratio=gamma_p), above(spike=spikes[j])],
+    )
+    for key, given, fact in (
+        ("lost", [SPIKE, lost(spikes[j], gamma_p)], threshold_remark["eigenvalue"]),
+        ("noise", [NOISE], marchenko_pastur["edge"]),
+    ):
+        proof.conclude(
+            key,
+            "At the edge it finds the threshold.",
+            equal(found, LEAST),
+            given=given,
+            by=[fact(ratio=gamma_p), in_bulk(tau=UPPER)],
+        )
 
 
-@entry("Theorem 4", "Assumption 1", uses="theorem-1 debiasing")
-def theorem_4() -> Steps:
+@entry("Theorem 4", "Assumption 1")
+def theorem_4(proof: Proof) -> None:
     """h is constant on the signal and on the leading noise, and jumps by the printed T."""
-    yield Step("The weight is that of equation (2).", equal(hdpa.h_weight(), printed.h(spike, 1)))
-    yield Step(
-        "On the signal h is free of λ.",
-        equal(hdpa.h_signal(), printed.h(spike, spectrum.spike_norm())),
+    one = proof.conclude(
+        "visible",
+        "For a visible spike h is free of λ.",
+        equal(h(j), SIGNAL),
+        given=[SPIKE, visible(spikes[j])],
+        by=[debiasing["spike"], theorem_1["visible"]],
+        unfold=[h],
     )
-    f_at_edge = hdpa.debiased_spike(tau=spectrum.edge_eigenvalue(gamma_r=0))
-    yield Step(
-        "On the leading noise.", equal(hdpa.h_edge(), printed.h(f_at_edge, spectrum.noise_norm()))
+    signal = proof.conclude(
+        "signal",
+        "So it is on the signal.",
+        equal(h(j), SIGNAL),
+        given=[SPIKE, ASSUMPTION_1],
+        by=[threshold["all"](ratio=gamma), one],
     )
-    yield Step("The jump.", equal(hdpa.jump(), hdpa.h_edge() - hdpa.h_signal()))
-    yield Step("It is the printed one.", equal(hdpa.jump(), printed.jump))
-    yield Step("It is negative.", less(hdpa.jump(), 0))
+    noise = proof.conclude(
+        "noise",
+        "On the leading noise.",
+        equal(h(j), AT_EDGE),
+        given=[NOISE],
+        by=[debiasing["noise"], theorem_1["noise"]],
+        unfold=[h],
+    )
+    proof.conclude(
+        "flat",
+        "So every other increment is 0.",
+        equal(h(j + 1) - h(j), 0),
+        given=[ASSUMPTION_1, unequal(j, d)],
+        cases=[less(j, d), NOISE],
+        by=[signal, signal(j=j + 1), noise, noise(j=j + 1)],
+    )
+    proof.conclude(
+        "jump",
+        "The jump is the printed one, and negative.",
+        equal(h(d + 1) - h(d), printed.jump),
+        less(printed.jump, 0),
+        given=[ASSUMPTION_1, less(0, d)],
+        by=[signal(j=d), noise(j=d + 1)],
+    )
+    forms = {
+        hdpa.h_weight: printed.h(spike, 1),
+        hdpa.h_signal: SIGNAL,
+        hdpa.h_edge: AT_EDGE,
+        hdpa.jump: printed.jump,
+    }
+    proof.conclude(
+        "library",
+        "The library's formulas are these.",
+        *(equal(library(form), v) for form, v in forms.items()),
+    )
 
 
-def _increments_are_least_at(d: sympy.Expr, first: int) -> Step:
-    j = sympy.Symbol("j", integer=True)
-
-    def h(index: sympy.Expr) -> sympy.Expr:
-        return Piecewise((hdpa.h_signal(), index <= d), (hdpa.h_edge(), True))
-
-    claim = less(h(d + 1) - h(d), h(j + 1) - h(j))
-    return Step("Every other increment is larger.", claim, j >= first, (j <= d - 1) | (j >= d + 1))
-
-
-@entry("Corollary 1", "Assumption 1; K > d fixed", uses="theorem-4")
-def corollary_1() -> Steps:
+@entry("Corollary 1", "Assumption 1; K > d fixed")
+def corollary_1(proof: Proof) -> None:
     """The increments of the limit of h have their only minimum at j = d."""
-    yield _increments_are_least_at(sympy.Symbol("d", positive=True, integer=True), 1)
+    proof.suppose(ASSUMPTION_1, less(0, d), unequal(j, d))
+    claim = less(h(d + 1) - h(d), h(j + 1) - h(j))
+    proof.conclude(
+        "least",
+        "Every other increment is larger.",
+        claim,
+        by=[theorem_4["flat"], theorem_4["jump"]],
+    )
 
 
-@entry("equation (3)", uses="theorem-4")
-def jump_in_c() -> Steps:
+more = sympy.Symbol("cprime", positive=True)
+
+
+@entry("equation (3)")
+def jump_in_c(proof: Proof) -> None:
     """T(γ_p, c, σ) is as printed, negative and decreasing in c; as γ_p → 0, T tends to −σ²γ_r."""
-    jump = hdpa.jump_by_multiple()
-    yield Step("Substitute γ_r = cγ_p.", equal(jump, hdpa.jump(gamma_r=c * gamma_p)))
-    yield Step("It is the printed one.", equal(jump, printed.jump_by_multiple))
-    yield Step("It is negative and decreasing.", less(jump, 0) & less(jump.diff(c), 0))
-    yield Step(
-        "T is continuous at γ_p = 0, with this value.",
-        equal(hdpa.jump(gamma_p=0), -noise_variance * gamma_r),
+    jump = library(hdpa.jump_by_multiple)
+    same = (
+        equal(jump, library(hdpa.jump, gamma_r=c * gamma_p)),
+        equal(jump, printed.jump_by_multiple),
+    )
+    proof.conclude("printed", "Substitute γ_r = cγ_p.", *same, less(jump, 0))
+    proof.conclude(
+        "falls",
+        "It falls as c grows.",
+        less(library(hdpa.jump_by_multiple, c=more), jump),
+        given=[less(c, more)],
+    )
+    excess = library(hdpa.jump) + SIGNAL
+    proof.conclude(
+        "limit",
+        "Its distance from −σ²γ_r vanishes with γ_p.",
+        less(0, excess),
+        less(excess, noise_variance * (gamma_p + gamma_r * sqrt(gamma_p))),
     )
 
 
-@entry("proof of Theorem 4", uses="theorem-2", expected=Status.REFUTED)
-def bulk_index_as_printed() -> Steps:
-    """An index with j/(p + r) → 1 − q is at quantile q of the original data's eigenvalues."""
-    yield Step(
-        "For γ_p ≤ 1 it is at the quantile 1 − j/p.",
-        equal(1 - (1 - q) * gamma / gamma_p, q),
-        gamma_p <= 1,
-        q < 1,
-        fails_at={gamma_p: Rational(1, 2), gamma_r: Rational(1, 4), q: Rational(1, 2)},
-    )
-
-
-@entry(
-    "proof of Theorem 4, corrected",
-    "j/min(n − 1, p) → 1 − q; τ in the bulk, off the pole",
-    uses="theorem-1 debiasing",
+extended = Quantity(
+    "h_extended",
+    r"h^+_{#1}",
+    (k, *h.parameters[1:]),
+    lambda: Piecewise((SIGNAL, equal(k, 0)), (h(k), True)),
 )
-def bulk_index() -> Steps:
-    """With the index counted in the original data, h in the bulk has the printed limit."""
-    given = *_in_bulk(), sympy.Ne(tau, hdpa.h_pole())
-    by_definition = printed.h(hdpa.debiased_spike(), spectrum.noise_norm())
-    yield Step("In the bulk f loses its root.", equal(hdpa.h_bulk(), by_definition), *given)
-    in_a = printed.h_in_bulk(tau / noise_variance - 1 - gamma_p)
-    yield Step("This is the printed limit.", equal(hdpa.h_bulk(), in_a), *given)
 
 
-@entry("Remark 3", uses="debiasing", expected=Status.REFUTED)
-def growing_search_as_printed() -> Steps:
-    """K may grow with n, which needs h to be finite throughout the bulk."""
-    yield Step(
-        "The denominator f + σ² of h is not zero in the bulk.",
-        sympy.Ne(hdpa.debiased_spike() + noise_variance, 0, evaluate=False),
-        *_in_bulk(),
-        fails_at={gamma_p: 4, tau: 3, noise_variance: 1},
-    )
+def _change(index: sympy.Expr) -> sympy.Expr:
+    return extended(index + 1) - extended(index)
 
 
-@entry("Remark 3, corrected", "τ in the bulk", uses="bulk-index")
-def growing_search() -> Steps:
-    """h has a pole inside the bulk exactly if γ_p > 1.
-
-    It is bounded and monotone for τ ≥ σ²(1 + γ_p).
-    """
-    lower, upper = _in_bulk()
-    vanishes = sympy.Eq(hdpa.debiased_spike() + noise_variance, 0)
-    yield Step(
-        "The only pole.", sympy.Equivalent(vanishes, sympy.Eq(tau, hdpa.h_pole())), lower, upper
-    )
-    inside = (hdpa.h_pole() > lower.rhs) & (hdpa.h_pole() < upper.rhs)
-    yield Step("It is inside exactly if γ_p > 1.", sympy.Equivalent(inside, gamma_p > 1))
-    yield Step(
-        "h is 0 at the centre of the bulk.",
-        equal(hdpa.h_bulk(tau=noise_variance * (1 + gamma_p)), 0),
-    )
-    yield Step("At the edge it is h_(d+1).", equal(hdpa.h_bulk(tau=upper.rhs), hdpa.h_edge()))
-    above = sympy.Symbol("a", nonnegative=True)
-    slope = hdpa.h_bulk().diff(tau).subs(tau, noise_variance * (1 + gamma_p) + above)
-    yield Step("Between the two it rises.", less(0, slope))
-
-
-@entry("new", "d = 0, or Assumption 1", uses="corollary-1")
-def zero_dimension() -> Steps:
+@entry("new", "d = 0, or Assumption 1")
+def zero_dimension(proof: Proof) -> None:
     """With h_0 = γ_r σ² and the search starting at j = 0, HDPA is consistent for d = 0 too."""
-    yield Step("h_0 is the signal's value.", equal(hdpa.h_signal(), gamma_r * noise_variance))
-    yield _increments_are_least_at(sympy.Symbol("d", nonnegative=True, integer=True), 0)
+    proof.suppose(equal(d, 0) | ASSUMPTION_1)
+    signal = proof.step(
+        "Up to d, h has the signal's value.",
+        equal(extended(k), SIGNAL),
+        given=[at_most(k, d)],
+        cases=[equal(k, 0), less(0, k)],
+        by=[theorem_4["signal"](j=k)],
+        unfold=[extended],
+    )
+    noise = proof.step(
+        "Then that of noise.",
+        equal(extended(k), AT_EDGE),
+        given=[less(d, k)],
+        by=[theorem_4["noise"](j=k)],
+        unfold=[extended],
+    )
+    proof.conclude(
+        "least",
+        "Every other increment is larger.",
+        less(_change(d), _change(k)),
+        given=[unequal(k, d)],
+        cases=[less(k, d), less(d, k)],
+        by=[signal(k=d), noise(k=d + 1), signal, signal(k=k + 1), noise, noise(k=k + 1)],
+    )
 
 
-@entry("new", "σ²√γ_p < λ ≤ σ²√γ for λ = λ_d alone", uses="theorem-4 threshold-remark")
-def masked_jump() -> Steps:
+def _masked(value: sympy.Expr) -> sympy.Expr:
+    return printed.h(value, noise_norm)
+
+
+@entry("new")
+def any_spike(proof: Proof) -> None:
+    """h has three regimes: a spike is visible, masked by the augmentation, or lost in the data."""
+    value, as_noise = spikes[j], threshold_remark["norm"]
+    regimes = [visible(value), visible(value, gamma_p) & lost(value), lost(value, gamma_p)]
+    masked = proof.conclude(
+        "masked",
+        "f still finds λ, but the norm is that of noise.",
+        equal(h(j), _masked(value)),
+        given=[SPIKE, visible(value, gamma_p), lost(value)],
+        by=[debiasing["spike"], as_noise],
+        unfold=[h],
+    )
+    gone = proof.conclude(
+        "lost",
+        "A lost spike is noise.",
+        equal(h(j), AT_EDGE),
+        given=[SPIKE, regimes[2]],
+        by=[debiasing["lost"], as_noise],
+        unfold=[h],
+    )
+    proof.conclude(
+        "library",
+        "The library's formulas for any spike.",
+        equal(h(j), library(hdpa.h_limit, spike=value)),
+        equal(AT_EDGE - h(j), library(hdpa.jump_limit, spike=value)),
+        equal(library(hdpa.h_masked), _masked(spike)),
+        given=[SPIKE],
+        cases=regimes,
+        by=[theorem_4["visible"], masked, gone],
+    )
+
+
+@entry("new", "σ²√γ_p < λ_d ≤ σ²√γ; the other spikes are visible")
+def masked_jump(proof: Proof) -> None:
     """If γ_r breaks Assumption 1, the jump splits in two drops.
 
-    HDPA is still right while the second is the larger.
+    HDPA is right exactly while the second is the larger.
     """
-    masked, signal, noise = hdpa.h_masked(), hdpa.h_signal(), hdpa.h_edge()
-    yield Step(
-        "f still finds λ, but the norm is that of noise.",
-        equal(masked, printed.h(spike, spectrum.noise_norm())),
+    value = spikes[d]
+    proof.suppose(
+        less(0, d), visible(value, gamma_p), lost(value), equal(d, 1) | visible(spikes[d - 1])
     )
-    any_spike = Piecewise((signal, printed.assumption_1), (masked, _SHOWN), (noise, True))
-    yield Step("So h has three regimes.", equal(hdpa.h_limit(), any_spike))
-    for case in (printed.assumption_1, _SHOWN & ~printed.assumption_1, ~_SHOWN):
-        yield Step(
-            "The jump after the spike.", equal(hdpa.jump_limit(), noise - hdpa.h_limit()), case
-        )
-    yield Step("The masked h rises with λ.", less(0, masked.diff(spike)))
-    yield Step("It starts from the noise's value.", equal(hdpa.h_masked(spike=_SHOWN.rhs), noise))
-    yield Step("It ends at the signal's.", equal(hdpa.h_masked(spike=spectrum.threshold()), signal))
+    signal = proof.step(
+        "Before d, h has the signal's value.",
+        equal(extended(k), SIGNAL),
+        given=[less(k, d)],
+        cases=[equal(k, 0), less(0, k)],
+        by=[model["order"](i=k, j=d - 1), theorem_4["visible"](j=k)],
+        unfold=[extended],
+    )
+    noise = proof.step(
+        "After d, that of noise.",
+        equal(extended(k), AT_EDGE),
+        given=[less(d, k)],
+        by=[theorem_4["noise"](j=k)],
+        unfold=[extended],
+    )
+    middle = proof.step(
+        "At d it is masked.",
+        equal(extended(d), _masked(value)),
+        by=[any_spike["masked"](j=d)],
+        unfold=[extended],
+    )
+    around = [signal(k=d - 1), middle, noise(k=d + 1)]
+    proof.conclude(
+        "drops",
+        "The masked value lies between the two.",
+        at_most(_change(d - 1), 0),
+        less(_change(d), 0),
+        equal(_change(d - 1) + _change(d), printed.jump),
+        by=around,
+    )
+    proof.conclude(
+        "flat",
+        "Every other increment is 0.",
+        equal(_change(k), 0),
+        given=[unequal(k, d - 1), unequal(k, d)],
+        cases=[less(k, d - 1), less(d, k)],
+        by=[signal, signal(k=k + 1), noise, noise(k=k + 1)],
+    )
+    proof.conclude(
+        "right",
+        "The second drop is the larger while the masked value is past the middle.",
+        sympy.Equivalent(
+            less(_change(d), _change(d - 1)), less(SIGNAL + printed.jump / 2, _masked(value))
+        ),
+        by=around,
+    )
 
 
-@entry("new", uses="masked-jump")
-def hdpa_is_scale_equivariant() -> Steps:
+@entry("new")
+def hdpa_is_scale_equivariant(proof: Proof) -> None:
     """Multiplying all variances by u multiplies the limit of h by u, so the answer stays."""
-    u = sympy.Symbol("u", positive=True)
-    scaled = {"spike": u * spike, "noise_variance": u * noise_variance}
-    yield Step(
-        "The threshold scales.", equal(spectrum.threshold(**scaled), u * spectrum.threshold())
+    value, variance = spikes[j], unit * noise_variance
+    proof.conclude(
+        "spike",
+        "For a spike, in each regime.",
+        equal(library(hdpa.h_limit, spike=unit * value, noise_variance=variance), unit * h(j)),
+        given=[SPIKE],
+        cases=[visible(value), visible(value, gamma_p) & lost(value), lost(value, gamma_p)],
+        by=[any_spike["library"]],
     )
-    for name, form in (
-        ("signal", hdpa.h_signal),
-        ("masked", hdpa.h_masked),
-        ("noise", hdpa.h_edge),
-    ):
-        yield Step(f"So does the {name} value of h.", equal(form(**scaled), u * form()))
+    noise = theorem_4["noise"]
+    proof.conclude(
+        "noise",
+        "For noise.",
+        equal(h(j, noise_variance=variance), unit * h(j)),
+        given=[NOISE],
+        by=[noise, noise(noise_variance=variance)],
+    )

@@ -1,132 +1,205 @@
 """The Marchenko-Pastur law's closed forms, against its density."""
 
 import sympy
-from sympy import atan, pi, sqrt
+from sympy import Integral, Min, atan, pi, sqrt
 
 from ..._symbolic import cited, law
+from ..._symbolic.closed_form import ClosedForm
 from ..._symbolic.symbols import kappa, lower, ratio, t, upper, x, z
-from .entry import Step, Steps, at_most, entry, equal, less
+from ..calculus import Integrated, Rescaled
+from ..logic import at_most, equal, less, unequal
+from ..quantity import Quantity, Value, library
+from ..statement import Proof, entry
+from .printed import lower_edge as a
+from .printed import upper_edge as b
+from .terms import mass, y
 
-_u = sympy.Symbol("u", positive=True)
-_SIDES = {"below 1": (1 + _u) ** -2, "equal to 1": sympy.S.One, "above 1": (1 + _u) ** 2}
-_ORDERS = range(1, 7)
-
-
-def _in_bulk(value: sympy.Expr) -> sympy.Expr:
-    return law.position(lower=law.lower_edge(ratio=value), upper=law.upper_edge(ratio=value))
-
-
-@entry("Theorem 2", uses="marchenko-pastur")
-def law_edges() -> Steps:
-    """The density lives between (1 − √γ)² and (1 + √γ)², and t > 0 runs through that range."""
-    a, b = law.lower_edge(), law.upper_edge()
-    inside = less(a, x), less(x, b)
-    by_edges = law.density_from_edges(lower=x - a, upper=b - x)
-    yield Step("The density vanishes at these edges.", equal(by_edges, cited.density()), *inside)
-    yield Step("They are in order.", at_most(0, a) & less(a, b))
-    yield Step("κ is the root of their quotient.", equal(law.shape(), sqrt(a / b)))
-    point = law.position()
-    yield Step("t² is (x − a)/(b − x).", equal(t**2 * (upper - point), point - lower))
+_SIDES = [less(ratio, 1), less(1, ratio)]
+INSIDE = [less(a, x), less(x, b)]
 
 
-@entry("Theorem 2", uses="law-edges")
-def law_cdf() -> Steps:
-    """The distribution function has the density as its derivative, for every ratio."""
-    for name, value in _SIDES.items():
-        point = {x: _in_bulk(value), ratio: value}
-        claim = equal(law.bulk_cdf().diff(x).xreplace(point), cited.density().xreplace(point))
-        yield Step(f"For a ratio {name}, at the point with coordinate t.", claim)
-    a, b = law.lower_edge(), law.upper_edge()
-    pieces = sympy.Piecewise((0, x <= a), (law.bulk_cdf(), x < b), (law.bulk_mass(), True))
-    yield Step("Outside the bulk it is flat.", equal(law.cdf(), law.atom() + pieces))
-
-
-@entry("Theorem 2", uses="law-cdf")
-def law_mass() -> Steps:
-    """The density has mass min(1, 1/γ), and the atom at 0 holds the rest."""
-    for name, value in _SIDES.items():
-        primitive = law.bulk_cdf(x=_in_bulk(value), ratio=value)
-        primitive = primitive.replace(lambda e: e.is_Pow, lambda e: sympy.factor(e.base) ** e.exp)
-        # The algebraic term and each angle have finite limits, so take them one by one.
-        parts = [
-            *primitive.atoms(atan),
-            *(p for p in primitive.atoms(sympy.Mul) if _is_algebraic(p)),
-        ]
-        for end, edge, mass in ((0, "lower", 0), (sympy.oo, "upper", law.bulk_mass(ratio=value))):
-            ends = {part: _limit(part, end) for part in parts}
-            yield Step(
-                f"For a ratio {name}, at the {edge} edge.", equal(primitive.xreplace(ends), mass)
-            )
-    yield Step("The bulk's mass.", equal(law.bulk_mass(), sympy.Min(1, 1 / ratio)))
-    yield Step("The total mass.", equal(law.atom() + law.bulk_mass(), 1))
-
-
-def _is_algebraic(term: sympy.Expr) -> bool:
-    return term.has(t) and not term.has(atan)
-
-
-def _limit(term: sympy.Expr, end: sympy.Expr) -> sympy.Expr:
-    if isinstance(term, atan):
-        return atan(_limit(term.args[0], end))
-    constant, varying = term.as_independent(t, as_Add=False)
-    return sympy.simplify(constant) * sympy.limit(varying, t, end)
-
-
-@entry("not in the paper", uses="law-edges")
-def law_tails() -> Steps:
-    """The cancellation-free tails that the numeric code uses are the integrals of the density."""
-    for name, value in _SIDES.items():
-        point, shape = _in_bulk(value), law.shape(ratio=value)
-        density = cited.density(x=point, ratio=value) * point.diff(t)
-        slope = law.bulk_mass(ratio=value) * law.lower_tail_slope(kappa=shape)
-        yield Step(f"The density of t, for a ratio {name}.", equal(slope, density))
-    mirrored = law.lower_tail_slope(t=1 / t) / t**2
-    yield Step("From the upper edge t is inverted.", equal(law.upper_tail_slope(), mirrored))
-    tails = {
-        "lower": (law.lower_tail, law.lower_tail_slope),
-        "upper": (law.upper_tail, law.upper_tail_slope),
-    }
-    for side, (tail, tail_slope) in tails.items():
-        for case, value in (("0 < κ < 1", 1 / (1 + _u)), ("κ = 0", sympy.S.Zero)):
-            share = tail().xreplace({kappa: value})
-            derivative = share.rewrite(atan).diff(t)
-            yield Step(
-                f"The {side} tail's slope, for {case}.", equal(derivative, tail_slope(kappa=value))
-            )
-            yield Step("It starts from 0.", equal(share.subs(t, 0), 0))
-
-
-@entry("Theorem 2", "orders 1 to 6", uses="law-edges")
-def law_moments() -> Steps:
-    """The moment formula equals the integrals of the density."""
-    u, angle = sympy.symbols("u theta", real=True)
-    point = 1 + ratio + 2 * sqrt(ratio) * u
-    weighted = point * cited.density(x=point) * point.diff(u)
-    yield Step(
-        "x times the density is a semicircle.", equal(weighted, 2 / pi * sqrt(1 - u**2)), u**2 < 1
+def integrals(
+    proof: Proof,
+    claim: sympy.Basic,
+    integral: Value,
+    primitive: sympy.Expr,
+    *given: sympy.Basic,
+    **how: list,
+) -> dict:
+    """Steps for both sides of ratio 1, and for 1, where an angle of the primitive vanishes."""
+    off = proof.step(
+        "Off ratio 1 the primitive has the integrand as its derivative, and these limits.",
+        claim,
+        given=[*given, unequal(ratio, 1)],
+        cases=_SIDES,
+        by=[Integrated(integral, primitive, x)],
+        **how,
     )
-    powers = [
-        2 / pi * sympy.integrate(sympy.cos(angle) ** j * sympy.sin(angle) ** 2, (angle, 0, pi))
-        for j in range(max(_ORDERS))
-    ]
-    for k in _ORDERS:
-        integral = sum(c * powers[j] for (j,), c in sympy.Poly(point ** (k - 1), u).terms())
-        yield Step(
-            f"Order {k}, integrated term by term.", equal(law.moment(order=k).doit(), integral)
+    at_one = Integrated(integral, primitive.xreplace({ratio: sympy.S.One}), x)
+    on = proof.step(
+        "So it has at ratio 1.", claim, given=[*given, equal(ratio, 1)], by=[at_one], **how
+    )
+    return {"given": list(given), "by": [off, on], "cases": [*_SIDES, equal(ratio, 1)]}
+
+
+@entry("Theorem 2")
+def law_edges(proof: Proof) -> None:
+    """The density lives between (1 − √γ)² and (1 + √γ)², and t > 0 runs through that range."""
+    edges = equal(library(law.lower_edge), a), equal(library(law.upper_edge), b)
+    proof.conclude("edges", "The edges.", *edges)
+    by_edges = library(law.density_from_edges, lower=x - a, upper=b - x)
+    proof.conclude(
+        "density",
+        "The density is positive between them, and vanishes with the distance to each.",
+        equal(by_edges, cited.density()),
+        less(0, cited.density()),
+        given=INSIDE,
+    )
+    shape = library(law.shape)
+    proof.conclude(
+        "shape", "κ is the root of their quotient.", equal(shape, sqrt(a / b)), less(shape, 1)
+    )
+    point = library(law.position)
+    proof.conclude(
+        "position", "t² is (x − a)/(b − x).", equal(t**2 * (upper - point), point - lower)
+    )
+
+
+@entry("Theorem 2")
+def law_mass(proof: Proof) -> None:
+    """The density has mass min(1, 1/γ), and the atom at 0 holds the rest."""
+    whole, bulk_mass = equal(mass(b), Min(1, 1 / ratio)), library(law.bulk_mass)
+    proof.conclude(
+        "none", "Nothing lies below the lower edge.", equal(mass(a), 0), by=[Integrated(mass(a))]
+    )
+    proof.conclude(
+        "all", "The bulk's mass.", whole, **integrals(proof, whole, mass(b), law.bulk_cdf())
+    )
+    proof.conclude(
+        "library",
+        "The library's masses.",
+        equal(bulk_mass, whole.rhs),
+        equal(library(law.atom) + bulk_mass, 1),
+    )
+    mirror = mass(y / ratio, ratio=1 / ratio)
+    proof.conclude(
+        "mirror",
+        "The non-zero eigenvalues over γ follow the law of ratio 1/γ.",
+        equal(ratio * mass(y), mirror),
+        given=[at_most(a, y), at_most(y, b)],
+        by=[Rescaled(mass(y), mirror, ratio, 1 / ratio)],
+    )
+
+
+@entry("Theorem 2")
+def law_cdf(proof: Proof) -> None:
+    """The distribution function is the atom plus the integral of the density, for every ratio."""
+    claim, cdf, atom = equal(mass(x), library(law.bulk_cdf)), library(law.cdf), library(law.atom)
+    how = integrals(proof, claim, mass(x), law.bulk_cdf(), *INSIDE)
+    inside = proof.conclude("bulk", "The integral.", claim, **how)
+    proof.conclude(
+        "inside",
+        "Inside the bulk.",
+        equal(cdf, atom + mass(x)),
+        given=INSIDE,
+        by=[inside],
+        cases=how["cases"],
+    )
+    proof.conclude("below", "Below it.", equal(cdf, atom), given=[at_most(x, a)])
+    proof.conclude(
+        "above",
+        "Above it.",
+        equal(cdf, atom + mass(b)),
+        given=[at_most(b, x)],
+        by=[law_mass["all"]],
+    )
+
+
+def _share(side: str, slope: ClosedForm) -> Quantity:
+    def integral() -> sympy.Expr:
+        return Integral(slope(t=x), (x, 0, t))
+
+    return Quantity(f"{side}_share", rf"{side[0].upper()}\left(#1\right)", (t, kappa), integral)
+
+
+_TAILS = [
+    (_share("lower", law.lower_tail_slope), law.lower_tail, law.lower_tail_slope, t),
+    (_share("upper", law.upper_tail_slope), law.upper_tail, law.upper_tail_slope, 1 / t),
+]
+
+
+@entry("not in the paper")
+def law_tails(proof: Proof) -> None:
+    """The cancellation-free tails that the numeric code uses are the integrals of the density."""
+    positive = sympy.Dummy(positive=True)
+    for share, tail, slope, coordinate in _TAILS:
+        point = (a + coordinate**2 * b) / (1 + coordinate**2)
+        speed = sympy.Abs(sympy.factor(point.diff(t)))
+        proof.conclude(
+            slope.name,
+            "The slope is the density of the coordinate t.",
+            equal(
+                Min(1, 1 / ratio) * library(slope, kappa=library(law.shape)),
+                library(cited.density, x=point) * speed,
+            ),
+            cases=[at_most(ratio, 1), less(1, ratio)],
+        )
+        claim, parts = equal(share(t), library(tail)), []
+        for case, value in ((equal(kappa, 0), 0), (less(0, kappa), positive)):
+            primitive = tail(kappa=value).rewrite(atan).xreplace({positive: kappa})
+            rule = Integrated(share(t), primitive, t)
+            given = [less(kappa, 1), case]
+            parts.append(
+                proof.step(
+                    "The tail has that slope, and starts from 0.", claim, given=given, by=[rule]
+                )
+            )
+        cases = [equal(kappa, 0), less(0, kappa)]
+        proof.conclude(
+            tail.name,
+            "So it is the integral.",
+            claim,
+            given=[less(kappa, 1)],
+            by=parts,
+            cases=cases,
         )
 
 
-@entry("not in the paper", "z < 0; elsewhere by analytic continuation", uses="law-moments")
-def law_stieltjes() -> Steps:
-    """The Stieltjes transform is the positive root of a quadratic that encodes the density."""
-    m = sympy.Symbol("m")
-    quadratic = ratio * z * m**2 + (z + ratio - 1) * m + 1
-    transform = law.stieltjes()
-    yield Step("It solves the quadratic.", equal(quadratic.subs(m, transform), 0), z < 0)
-    yield Step("It is the positive root.", less(0, transform), z < 0)
-    squared_jump = -sympy.discriminant(quadratic, m).subs(z, x) / (2 * pi * ratio * x) ** 2
-    yield Step("Stieltjes inversion gives the density.", equal(squared_jump, cited.density() ** 2))
-    series = -1 / z - sum(law.moment(order=k).doit() / z ** (k + 1) for k in _ORDERS)
-    remainder = sympy.Poly(sympy.expand(quadratic.subs(m, series).subs(z, 1 / _u)), _u)
-    low_orders = sum(remainder.nth(k) ** 2 for k in (0, *_ORDERS))
-    yield Step("The series of the moments solves it too, to their order.", equal(low_orders, 0))
+real_z = sympy.Symbol("z", real=True)
+transform = Quantity(
+    "transform",
+    r"I\left(#1\right)",
+    (real_z, ratio),
+    lambda: Integral(cited.density() / (x - real_z), (x, a, b)),
+)
+real_transform = Quantity(
+    "stieltjes",
+    r"m\left(#1\right)",
+    (real_z, ratio),
+    lambda: law.real_stieltjes().xreplace({z: real_z}),
+)
+
+
+@entry("not in the paper", "z real, outside the bulk and not 0")
+def law_stieltjes(proof: Proof) -> None:
+    """The Stieltjes transform is the mean of 1/(x − z), on both sides of the bulk."""
+    w, tangent = sqrt((b - real_z) / (a - real_z)), sqrt(x - a) / sqrt(b - x)
+    shifted = (
+        sqrt(x - a) * sqrt(b - x)
+        + (a + b - 2 * real_z) * atan(tangent)
+        - 2 * (a - real_z) * w * atan(w * tangent)
+    )
+    primitive = (shifted / (2 * pi * ratio) - law.bulk_cdf()) / real_z
+    mean = transform(real_z) - library(law.atom) / real_z
+    claim, below = equal(real_transform(real_z), mean), [less(real_z, a), unequal(real_z, 0)]
+    for side, given in {"below": below, "above": [less(b, real_z)]}.items():
+        how = integrals(proof, claim, transform(real_z), primitive, *given, unfold=[real_transform])
+        proof.conclude(side, f"The transform {side} the bulk.", claim, **how)
+    principal = equal(library(law.stieltjes, z=real_z), real_transform(real_z))
+    proof.conclude(
+        "principal",
+        "The form for complex z agrees.",
+        principal,
+        given=below,
+        unfold=[real_transform],
+    )

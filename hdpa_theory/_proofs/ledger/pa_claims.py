@@ -1,178 +1,318 @@
 """The shape of PA's objective φ: the gap identity, and what follows from it for any d and σ²."""
 
 import sympy
-from sympy import Rational
+from sympy import Equivalent, sqrt
 
-from ..._symbolic import pa, spectrum
-from ..._symbolic.symbols import (
-    eigenvalue_sum,
-    gamma_p,
-    gamma_r,
-    noise_variance,
-    norm_sum,
-    ratio,
-    root_ratio,
-    spike,
-    steps,
-    tau,
-)
-from ..verdict import Status
+from ..._symbolic import pa
+from ..._symbolic.symbols import gamma_p, gamma_r, noise_variance, root_ratio
+from ..calculus import LastTerm, Rises
+from ..logic import at_most, equal, less
+from ..quantity import Quantity, library
+from ..statement import Induction, Proof, entry
 from . import printed
-from .entry import Step, Steps, entry, equal, less
-from .printed import gamma
-
-rho, edge, unit = sympy.symbols("rho e u", positive=True)
-d = sympy.Symbol("d", positive=True, integer=True)
-GAP_BY_RHO = -gamma_r / gamma + 1 / ((rho + 1) * (rho + 2))
-
-
-def one_spike_gap(**values: object) -> sympy.Expr:
-    return pa.phi_gap(eigenvalue_sum=spectrum.spike_eigenvalue(**values), **values)
-
-
-@entry(
-    "equation (1) and the proof of Theorem 3",
-    "S sums the d spike eigenvalues",
-    uses="threshold-remark",
+from .printed import edge, gamma, noise_norm
+from .spectrum_claims import theorem_1
+from .sum_claims import AT_EDGE, eigenvalue_sums, growth, intercept, ordered_limits
+from .terms import (
+    ASSUMPTION_1,
+    d,
+    eigenvalue,
+    ell,
+    gap,
+    k,
+    m,
+    norm,
+    norms,
+    phi,
+    spikes,
+    total,
+    visible,
 )
-def gap_identity() -> Steps:
+
+rho, nu, e = sympy.symbols("rho nu e", positive=True)
+SIGN = eigenvalue_sums["sign"]
+relative = Quantity("rho", r"\rho_d", gap.parameters, lambda: (1 + total(d)) / edge)
+scree = Quantity("R", r"R\left(#1\right)", (rho,), lambda: 1 / ((rho + 1) * (rho + 2)))
+
+
+@entry("equation (1) and the proof of Theorem 3")
+def gap_identity(proof: Proof) -> None:
     """φ(d) − φ(d+1) is as printed. It depends on the spikes only through ρ = (1 + S)/τ_(d+1)."""
-    e, gap = spectrum.edge_eigenvalue(), pa.phi_gap()
-    yield Step("φ is equation (1).", equal(pa.phi(), printed.phi(norm_sum, eigenvalue_sum, tau)))
-    later = printed.phi(norm_sum + steps * spectrum.noise_norm(), eigenvalue_sum + steps * e, e)
-    yield Step("Each step past d adds a noise norm and an edge.", equal(pa.phi_in_noise(), later))
-    yield Step("The gap.", equal(gap, pa.phi_in_noise(steps=0) - pa.phi_in_noise(steps=1)))
-    yield Step("It is the printed one.", equal(gap, printed.gap(eigenvalue_sum + e, e)))
-    yield Step("In terms of ρ.", equal(gap, GAP_BY_RHO.subs(rho, (1 + eigenvalue_sum) / e)))
-
-
-@entry("new", "k ≥ d", uses="gap-identity")
-def increments_grow() -> Steps:
-    """The increments of φ grow from k = d on, so φ has one minimum there, in closed form."""
-    increment = pa.phi_increment()
-    yield Step(
-        "The increment.", equal(increment, pa.phi_in_noise(steps=steps + 1) - pa.phi_in_noise())
+    proof.conclude(
+        "phi",
+        "The library's φ is equation (1).",
+        equal(
+            phi(k),
+            library(pa.phi, norm_sum=norms(k), eigenvalue_sum=total(k), tau=eigenvalue(k + 1)),
+        ),
+        by=[LastTerm(total(k + 1)), SIGN(k=k + 1)],
+        unfold=[phi],
     )
-    yield Step("It grows with k.", less(0, increment.diff(steps)))
-    # Every share of added columns below 1 is 1/(w(w + 1)) for one such w.
-    w = sympy.Symbol("w", positive=True)
-    rates = {
-        "gamma_r": root_ratio**2 / (w * (w + 1)),
-        "gamma_p": root_ratio**2 * (1 - 1 / (w * (w + 1))),
-    }
-    zero = w - 1 - (1 + eigenvalue_sum) / spectrum.edge_eigenvalue(gamma_p=root_ratio**2, gamma_r=0)
-    valid = w * (w + 1) > 1
-    yield Step(
-        "With γ_r/γ = 1/(w(w + 1)), it is zero here.",
-        equal(pa.phi_increment(steps=zero, **rates), 0),
-        valid,
+    noise = eigenvalue_sums["noise"]
+    past = proof.conclude(
+        "past",
+        "Past d it has a closed form.",
+        equal(
+            phi(d + m),
+            library(pa.phi_in_noise, steps=m, norm_sum=norms(d), eigenvalue_sum=total(d)),
+        ),
+        by=[SIGN(k=d), AT_EDGE(j=d + m + 1), noise, noise(m=m + 1)],
+        unfold=[phi],
     )
-    yield Step("That is the closed form.", equal(pa.overshoot(**rates), zero), valid)
+    ends = [past(m=0), past(m=1)]
+    by_rho = equal(gap(), scree(relative()) - noise_norm)
+    proof.conclude("rho", "The gap, in terms of ρ.", by_rho, by=ends, unfold=[gap, scree, relative])
+    proof.conclude(
+        "printed",
+        "It is the printed one.",
+        equal(gap(), printed.gap(total(d + 1), eigenvalue(d + 1))),
+        by=[AT_EDGE(j=d + 1), noise(m=1), *ends],
+        unfold=[gap],
+    )
+    proof.conclude(
+        "library",
+        "And the library's.",
+        equal(gap(), library(pa.phi_gap, eigenvalue_sum=total(d))),
+        by=ends,
+        unfold=[gap],
+    )
 
 
-@entry("new", uses="increments-grow")
-def overestimation() -> Steps:
+turn = Quantity(
+    "turn", "m^*", gap.parameters, lambda: library(pa.overshoot, eigenvalue_sum=total(d))
+)
+
+
+@entry("new")
+def increments_grow(proof: Proof) -> None:
+    """The increments of φ grow from k = d on, so φ has one minimum there, at the ceiling of m*."""
+    past, change = gap_identity["past"], phi(d + m + 1) - phi(d + m)
+    formula = library(pa.phi_increment, steps=m, eigenvalue_sum=total(d))
+    increment = proof.conclude(
+        "increment", "The increment.", equal(change, formula), by=[past, past(m=m + 1)]
+    )
+    proof.conclude(
+        "grows",
+        "So the increments grow.",
+        less(change, phi(d + m + 2) - phi(d + m + 1)),
+        by=[SIGN(k=d), increment, increment(m=m + 1)],
+    )
+    zero = (sqrt(1 + 4 / nu) - 3) / 2
+    root = proof.step(
+        "The zero of a quadratic.",
+        Equivalent(less(nu, scree(rho)), less(rho, zero)),
+        Equivalent(less(scree(rho), nu), less(zero, rho)),
+        unfold=[scree],
+    )
+    place = (1 + total(d)) / edge + m
+    by_rho = proof.step(
+        "The increment in terms of ρ.",
+        equal(change, noise_norm - scree(place)),
+        by=[increment],
+        unfold=[scree],
+    )
+    sign = proof.conclude(
+        "sign",
+        "The increment has the sign of m − m*.",
+        Equivalent(less(change, 0), less(m, turn())),
+        Equivalent(less(0, change), less(turn(), m)),
+        by=[SIGN(k=d), by_rho, root(rho=place, nu=noise_norm)],
+        unfold=[turn],
+    )
+    proof.conclude(
+        "up",
+        "From m* on, φ does not fall.",
+        at_most(phi(d + m), phi(d + ell)),
+        given=[at_most(turn(), m), at_most(m, ell)],
+        induction=Induction(ell, m),
+        by=[sign(m=ell)],
+    )
+    proof.conclude(
+        "down",
+        "Up to there it falls.",
+        less(phi(d + ell), phi(d + m)),
+        given=[less(m, ell), less(ell, turn() + 1)],
+        induction=Induction(ell, m + 1, [sign]),
+        by=[sign(m=ell)],
+    )
+
+
+before, rest, rise, more = sympy.symbols("T R a b", nonnegative=True)
+own, following = sympy.symbols("x y", positive=True)
+drop = Quantity(
+    "drop",
+    r"D\left(#1, #2, #3\right)",
+    (before, own, following),
+    lambda: own / (1 + before + own) - following / (1 + before + own + following),
+)
+
+
+@entry("new")
+def overestimation(proof: Proof) -> None:
     """PA overestimates exactly where the gap is positive, for then φ falls all the way to d + 1."""
-    before, rest, rise, step = sympy.symbols("T r a b", nonnegative=True)
-    following, own = edge + rise, edge + rise + step
-    drop = pa.phi(norm_sum=0, eigenvalue_sum=before, tau=own) - pa.phi(
-        norm_sum=0, eigenvalue_sum=before + own, tau=following
+    first, second, at_edge = eigenvalue(k + 1), eigenvalue(k + 2), eigenvalue(d + 1)
+    change = proof.step(
+        "From k to k + 1 the scree term drops, and a norm is added.",
+        equal(phi(k) - phi(k + 1), drop(total(k), first, second) - norm(k + 1)),
+        by=[
+            SIGN(k=k + 1),
+            SIGN(k=k + 2),
+            *map(LastTerm, (total(k + 1), total(k + 2), norms(k + 1))),
+        ],
+        unfold=[phi, drop],
     )
-    total = before + own + rest
-    last_drop = printed.gap(total + edge, edge) + printed.noise_norm
-    yield Step(
-        "For k ≤ d let τ_(k+1) = e + a, τ_k = e + a + b, and let T and r sum the other spikes. "
-        "The scree term drops more at k than at d + 1, while the norm added is no larger.",
-        less(last_drop, drop),
+    larger = proof.step(
+        "Let τ_(k+2) = e + a and τ_(k+1) = e + a + b, and let T and R sum the other spikes. "
+        "The drop at k is at least that at d.",
+        at_most(
+            drop(before + e + rise + more + rest, e, e), drop(before, e + rise + more, e + rise)
+        ),
+        unfold=[drop],
+    )
+    above = proof.step(
+        "The edge is the least eigenvalue.",
+        less(0, at_edge),
+        at_most(at_edge, second),
+        equal(eigenvalue(d + 2), at_edge),
+        by=[AT_EDGE(j=d + 1), AT_EDGE(j=d + 2), ordered_limits["floor"](j=k + 2)],
+    )
+    drops = proof.step(
+        "The norm added is no larger, so φ falls at k by at least the gap.",
+        at_most(gap(), phi(k) - phi(k + 1)),
+        given=[less(k, d)],
+        by=[
+            above,
+            SIGN,
+            LastTerm(total(k + 1)),
+            ordered_limits["order"](j=k + 1),
+            eigenvalue_sums["grows"](k=k + 1, ell=d),
+            larger(
+                T=total(k),
+                R=total(d) - total(k + 1),
+                e=at_edge,
+                a=second - at_edge,
+                b=first - second,
+            ),
+            theorem_1["noise"](j=d + 1),
+            ordered_limits["norm"](j=k + 1),
+            change,
+            change(k=d),
+        ],
+        unfold=[gap],
+    )
+    falls = proof.step(
+        "So a positive gap makes φ fall up to d.",
+        at_most(phi(ell), phi(k)),
+        given=[less(0, gap()), at_most(k, ell), at_most(ell, d)],
+        induction=Induction(ell, k),
+        by=[drops(k=ell)],
+    )
+    proof.conclude(
+        "over",
+        "Then no k ≤ d is a minimum.",
+        less(phi(d + 1), phi(k)),
+        given=[less(0, gap()), at_most(k, d)],
+        by=[falls(ell=d)],
+        unfold=[gap],
+    )
+    sign, up = increments_grow["sign"](m=0), increments_grow["up"](ell=k - d)
+    proof.conclude(
+        "not",
+        "Otherwise no k > d is below φ(d).",
+        at_most(phi(d), phi(k)),
+        given=[at_most(gap(), 0), at_most(d, k)],
+        by=[sign, up(m=0)],
+        unfold=[gap],
+    )
+    proof.conclude(
+        "strict",
+        "With a negative gap each is above it.",
+        less(phi(d), phi(k)),
+        given=[less(gap(), 0), less(d, k)],
+        by=[sign, up(m=1)],
+        unfold=[gap],
     )
 
 
-@entry("new; Theorem 3 (i) gives existence only", "Assumption 1", uses="gap-identity")
-def uniqueness() -> Steps:
-    """The gap changes sign at most once: γ_r⁰ is unique, and so are the critical spike and γ_p."""
-    s, (a, b) = root_ratio, sympy.symbols("A B", nonnegative=True)
-    value = spectrum.spike_eigenvalue(gamma_p=ratio, gamma_r=0)
-    yield Step(
-        "Each spike eigenvalue is affine in γ = s² with positive coefficients, so S = A + Bs².",
-        equal(value.diff(ratio, 2), 0) & less(0, value.diff(ratio)) & less(0, value.subs(ratio, 0)),
+a, b = sympy.symbols("a b", nonnegative=True)
+later, further = sympy.symbols("gammaprime_r sprime", positive=True)
+balance = Quantity(
+    "balance",
+    r"\gamma_p^0\left(#1\right)",
+    (root_ratio, a, b, noise_variance),
+    lambda: pa.balancing_gamma_p(eigenvalue_sum=a + b * root_ratio**2),
+)
+critical = Quantity(
+    "balance_at_threshold",
+    r"\gamma_p^1\left(#1\right)",
+    balance.parameters,
+    lambda: pa.balancing_gamma_p(
+        eigenvalue_sum=a + b * root_ratio**2 + noise_variance * (1 + root_ratio) ** 2
+    ),
+)
+
+
+@entry("new; Theorem 3 (i) gives existence only", "Assumption 1")
+def uniqueness(proof: Proof) -> None:
+    """As γ_r grows the gap changes sign at most once, so γ_r⁰ is unique.
+
+    The γ_p that balances it also rises when the weakest spike moves along at the threshold.
+    """
+    s, sums = root_ratio, {"a": intercept(d), "b": growth(d)}
+    rises = proof.step(
+        "γ_p⁰ rises with s = √γ.",
+        less(balance(s), balance(further)),
+        given=[less(s, further)],
+        by=[Rises(balance(s), s, s, further)],
     )
-    gap = pa.phi_gap(gamma_r=s**2 - gamma_p)
-    yield Step(
+    affine = eigenvalue_sums["affine"](k=d)
+    sign = proof.conclude(
+        "sign",
         "The gap has the sign of γ_p − γ_p⁰(s).",
-        equal(gap, (gamma_p - pa.balancing_gamma_p()) / s**2),
+        equal(gap(), (gamma_p - balance(sqrt(gamma), **sums)) / gamma),
+        given=[ASSUMPTION_1],
+        by=[affine, gap_identity["library"]],
+        unfold=[balance],
     )
-    balance = pa.balancing_gamma_p(eigenvalue_sum=a + b * s**2)
-    yield Step("γ_p⁰(s) rises strictly, so it meets γ_p at most once.", less(0, balance.diff(s)))
-    lost = spectrum.edge_eigenvalue(gamma_p=s**2, gamma_r=0)
-    balance = pa.balancing_gamma_p(eigenvalue_sum=a + b * s**2 + lost)
-    yield Step(
-        "So it does if the weakest spike moves along at the threshold.", less(0, balance.diff(s))
+    proof.conclude(
+        "once",
+        "So once it is not positive, it stays negative.",
+        less(gap(gamma_r=later), 0),
+        given=[less(gamma_r, later), visible(spikes[d], gamma_p + later), at_most(gap(), 0)],
+        by=[
+            affine,
+            sign,
+            sign(gamma_r=later),
+            rises(root_ratio=sqrt(gamma), sprime=sqrt(gamma_p + later), **sums),
+        ],
     )
-    yield Step("It lies between s²/2 and s².", less(s**2 / 2, balance) & less(balance, s**2))
-
-
-@entry("new", "any σ²", uses="gap-identity")
-def gamma_r0_bound() -> Steps:
-    """γ_r⁰ < γ_p/(d² + 3d + 1)."""
-    yield Step(
-        "No spike eigenvalue is below the edge e, so ρ > d.",
-        less(d, (1 + eigenvalue_sum) / edge),
-        eigenvalue_sum >= d * edge,
+    proof.conclude(
+        "critical",
+        "It also rises with a spike at the threshold.",
+        less(critical(s), critical(further)),
+        given=[less(s, further)],
+        by=[Rises(critical(s), s, s, further)],
     )
-    yield Step(
-        "Then the gap is negative from the bound on.",
-        less(GAP_BY_RHO, 0),
-        rho > d,
-        gamma_r >= gamma_p / (d**2 + 3 * d + 1),
+    between = less(s**2 / 2, critical(s)), less(critical(s), s**2)
+    proof.conclude("between", "It lies between s²/2 and s².", *between, unfold=[critical])
+
+
+@entry("new", "any σ²")
+def gamma_r0_bound(proof: Proof) -> None:
+    """γ_r⁰ < γ_p/(d² + 3d + 1): from there on the gap is negative."""
+    proof.suppose(at_most(gamma_p / (d**2 + 3 * d + 1), gamma_r))
+    large = proof.step(
+        "No eigenvalue is below the edge, so ρ > d.",
+        less(d, relative()),
+        by=[eigenvalue_sums["least"](k=d)],
+        unfold=[relative],
     )
-
-
-@entry("new", uses="gap-identity")
-def pa_depends_on_units() -> Steps:
-    """PA's limit is not scale-equivariant: the gap grows with the unit, and can change sign."""
-    scaled = pa.phi_gap(eigenvalue_sum=unit * eigenvalue_sum, noise_variance=unit * noise_variance)
-    yield Step("Multiply all variances by u.", less(0, scaled.diff(unit)))
-    rates = {"gamma_p": Rational(9, 10), "gamma_r": Rational(1, 10)}
-    small = Rational(1, 100)
-    yield Step(
-        "PA overestimates for λ = 2, σ² = 1.",
-        less(0, one_spike_gap(spike=2, noise_variance=1, **rates)),
+    negative = proof.step(
+        "That suffices.", less(scree(rho), noise_norm), given=[less(d, rho)], unfold=[scree]
     )
-    yield Step(
-        "It does not for the same data in other units.",
-        less(one_spike_gap(spike=2 * small, noise_variance=small, **rates), 0),
+    proof.conclude(
+        "bound",
+        "So the gap is negative.",
+        less(gap(), 0),
+        by=[large, negative(rho=relative()), gap_identity["rho"]],
     )
-
-
-def _appendix_outcomes() -> list[tuple[str, sympy.Basic]]:
-    """What Appendix A reports for its four settings, as conditions on λ for σ² = 1."""
-    outcomes = []
-    for p, r, outcome in ((10, 4, "right"), (10, 200, "low"), (100, 4, "high"), (100, 200, "low")):
-        model = {"gamma_p": Rational(p, 400), "gamma_r": Rational(r, 400), "noise_variance": 1}
-        value = spectrum.spike_eigenvalue(**model)
-        at_zero = pa.phi(norm_sum=0, eigenvalue_sum=0, tau=value)
-        at_one = pa.phi_in_noise(
-            steps=0, norm_sum=spectrum.spike_norm(**model), eigenvalue_sum=value, **model
-        )
-        gap = one_spike_gap(**model)
-        conditions = {
-            "right": less(at_one, at_zero) & less(gap, 0),
-            "low": less(at_zero, at_one),
-            "high": less(0, gap),
-        }
-        outcomes.append((f"At p = {p} and r = {r}, the limit is {outcome}.", conditions[outcome]))
-    return outcomes
-
-
-@entry("Appendix A", "n = 400, σ² = 1", uses="overestimation", expected=Status.REFUTED)
-def appendix_a_read_as_lambda() -> Steps:
-    """The four outcomes hold with the 'signal-to-noise ratio 2' read as λ/σ²."""
-    outcomes = sympy.And(*(condition for _, condition in _appendix_outcomes()))
-    yield Step("All four outcomes.", outcomes, equal(spike, 2), fails_at={spike: 2})
-
-
-@entry("Appendix A, clarified", "n = 400, σ² = 1", uses="overestimation")
-def appendix_a() -> Steps:
-    """The four outcomes hold with the ratio read as (λ + σ²)/σ², that is, for λ = 1."""
-    for text, condition in _appendix_outcomes():
-        yield Step(text, condition, equal(spike, 1))

@@ -4,9 +4,11 @@ import sympy
 from sympy import Piecewise, sqrt
 
 from ..._symbolic.functions import MarchenkoPasturQuantile as Quantile
-from ..._symbolic.symbols import c, gamma_p, gamma_r, noise_variance, q, spike, tau
+from ..._symbolic.symbols import c, gamma_p, gamma_r, noise_variance, q, ratio, spike, tau
 
 gamma = gamma_p + gamma_r
+lower_edge, upper_edge = (1 - sqrt(ratio)) ** 2, (1 + sqrt(ratio)) ** 2
+edge = noise_variance * (1 + sqrt(gamma)) ** 2
 assumption_1 = spike > noise_variance * sqrt(gamma)
 feasible_rate = spike**2 / noise_variance**2 - gamma_p
 
@@ -25,11 +27,6 @@ _excess = tau - noise_variance * (1 + gamma_p)
 debiased = _excess / 2 + sqrt(sympy.Max(0, _excess**2 - 4 * noise_variance**2 * gamma_p)) / 2
 jump = -noise_variance * gamma_r**2 / ((sqrt(gamma_p) + 1) * gamma)
 jump_by_multiple = -noise_variance * c**2 * gamma_p / ((sqrt(gamma_p) + 1) * (1 + c))
-
-
-def phi(norms: sympy.Expr, eigenvalues: sympy.Expr, following: sympy.Expr) -> sympy.Expr:
-    """Equation (1), from the sums to k and eigenvalue k + 1."""
-    return norms + following / (1 + eigenvalues + following)
 
 
 def gap(total: sympy.Expr, edge: sympy.Expr) -> sympy.Expr:

@@ -1,140 +1,344 @@
 """Theorems 1 and 2, the threshold, Lemma 1 and the second-order formulas."""
 
-import sympy
-from sympy import Piecewise, Rational, sqrt
+from sympy import Equivalent, Expr, Min, Piecewise, Rational, sqrt
+from sympy.logic.boolalg import Boolean
 
-from ..._symbolic import cited, law, spectrum
-from ..._symbolic.symbols import gamma_p, gamma_r, n, noise_variance, q, ratio, spike, x
+from ..._symbolic import spectrum
+from ..._symbolic.functions import MarchenkoPasturQuantile as Quantile
+from ..._symbolic.symbols import gamma_p, gamma_r, n, noise_variance, q, ratio, spike, tau
+from ..calculus import Tends
+from ..logic import at_most, equal, less
+from ..quantity import Quantity, library
+from ..statement import Induction, Proof, entry
 from ..verdict import Status
-from . import printed
-from .entry import Step, Steps, entry, equal, less
-from .printed import gamma
+from . import literature, printed, terms
+from .law_claims import law_mass
+from .literature import marchenko_pastur, noise_eigenvectors, rotation_invariance, spike_map
+from .printed import gamma, noise_norm, upper_edge
+from .terms import (
+    bulk,
+    d,
+    depth,
+    eigenvalue,
+    in_ratio,
+    j,
+    k,
+    norm,
+    overlap,
+    p,
+    prob,
+    r,
+    size,
+    spikes,
+    visible,
+)
 
-_SPIKE = {"alpha": 1 + spike / noise_variance, "ratio": gamma}
+SPIKE, NOISE = at_most(j, d), less(d, j)
+OWN = {spike: spikes[j]}
 
 
-@entry("Assumption 1", uses="spike-map")
-def threshold() -> Steps:
+def lost(value: object, total: object = gamma) -> Boolean:
+    return at_most(value, noise_variance * sqrt(total))
+
+
+@entry("Assumption 1")
+def threshold(proof: Proof) -> None:
     """ψ rises exactly above λ = σ²√γ, that is, while γ_r < λ²/σ⁴ − γ_p."""
-    rises = cited.spike_map(**_SPIKE).diff(spike) > 0
-    above = spike > spectrum.threshold()
-    yield Step("The threshold is where ψ turns.", sympy.Equivalent(above, rises))
-    yield Step("It is the printed one.", equal(spectrum.threshold(), printed.assumption_1.rhs))
-    yield Step(
-        "As a limit on γ_r.", sympy.Equivalent(above, gamma_r < spectrum.feasibility_limit())
+    proof.conclude(
+        "rises",
+        "The threshold is where ψ turns.",
+        Equivalent(visible(spike, ratio), less(0, terms.slope())),
+        unfold=[terms.rise],
     )
-    yield Step(
-        "That limit is the printed one.", equal(spectrum.feasibility_limit(), printed.feasible_rate)
+    proof.conclude(
+        "rate",
+        "As a limit on γ_r.",
+        Equivalent(visible(spike), less(gamma_r, printed.feasible_rate)),
+    )
+    proof.conclude(
+        "library",
+        "The library's formulas are the printed ones.",
+        equal(library(spectrum.threshold), printed.assumption_1.rhs),
+        equal(library(spectrum.feasibility_limit), printed.feasible_rate),
+    )
+    proof.conclude(
+        "all",
+        "Under Assumption 1 every spike is above it.",
+        visible(spikes[j], ratio),
+        given=[SPIKE, visible(spikes[d], ratio)],
+        by=[literature.model["order"](i=j, j=d)],
     )
 
 
-@entry("Theorem 1", "Assumption 1", uses="overlap noise-eigenvectors augmented-share threshold")
-def theorem_1() -> Steps:
+@entry("proof of Theorem 1")
+def augmented_share(proof: Proof) -> None:
+    """The added columns take the share γ_r/γ of an eigenvector's noise part."""
+    mean, square, fact = terms.mean_share, terms.mean_square, rotation_invariance
+    sums = proof.step(
+        "Add up the first k coordinates.",
+        equal(mean(k), k * terms.second()),
+        equal(square(k), k * terms.fourth() + k * (k - 1) * terms.mixed()),
+        given=[at_most(k, size)],
+        induction=Induction(k, 0, [fact["none"]]),
+        by=[fact["next"]],
+    )
+    first, second = k / size, k * (k + 2) / (size * (size + 2))
+    moments = proof.step(
+        "All M coordinates add up to 1, which fixes the moments.",
+        equal(mean(k), first),
+        equal(square(k), second),
+        given=[at_most(k, size), less(1, size)],
+        by=[fact["all"], sums(k=size), fact["turn"], sums],
+    )
+    error = terms.share_error(noise_norm)
+    formula = (second - 2 * noise_norm * first + noise_norm**2).xreplace({k: r, size: p - d + r})
+    settles = proof.step(
+        "For r of p − d + r coordinates, the mean square distance from γ_r/γ tends to 0.",
+        equal(error, 0),
+        by=[moments(k=r, M=p - d + r), Tends(error, formula, d + 1)],
+    )
+    proof.conclude(
+        "leading",
+        "So the share converges.",
+        equal(norm(j), noise_norm * (1 - overlap(j))),
+        by=[settles, fact["leading"](y=noise_norm)],
+    )
+    proof.conclude(
+        "bulk",
+        "So it does in the bulk.",
+        equal(terms.bulk_norm(depth), noise_norm * (1 - terms.bulk_overlap(depth))),
+        given=[at_most(depth, Min(1, gamma))],
+        by=[settles, fact["bulk"](y=noise_norm)],
+    )
+    proof.conclude(
+        "library", "The library's share.", equal(library(spectrum.augmented_share), noise_norm)
+    )
+
+
+@entry("Theorem 1", "Assumption 1")
+def theorem_1(proof: Proof) -> None:
     """The limits of the eigenvectors' norms on the added columns are as printed."""
-    yield Step(
-        "The overlap in terms of λ.", equal(spectrum.spike_overlap(), cited.overlap(**_SPIKE))
+    share, rises = augmented_share["leading"], threshold["rises"](spike=spikes[j], ratio=gamma)
+    claim = equal(norm(j), printed.spike_norm.xreplace(OWN))
+    cosine = proof.conclude(
+        "overlap",
+        "A visible spike's overlap, in terms of λ.",
+        equal(overlap(j), library(spectrum.spike_overlap, spike=spikes[j])),
+        given=[SPIKE, visible(spikes[j])],
+        by=[rises, literature.overlap["visible"](ratio=gamma)],
     )
-    outside = spectrum.augmented_share() * (1 - spectrum.spike_overlap())
-    yield Step(
-        "The added columns take their share of the rest.", equal(spectrum.spike_norm(), outside)
+    one = proof.conclude(
+        "visible",
+        "The added columns take their share of the rest.",
+        claim,
+        given=[SPIKE, visible(spikes[j])],
+        by=[cosine, share],
     )
-    yield Step(
-        "This is the printed limit for j ≤ d.", equal(spectrum.spike_norm(), printed.spike_norm)
+    proof.conclude(
+        "spike",
+        "This is the printed limit for j ≤ d.",
+        claim,
+        given=[SPIKE, terms.ASSUMPTION_1],
+        by=[threshold["all"](ratio=gamma), one],
     )
-    yield Step(
+    proof.conclude(
+        "noise",
         "With no overlap, the share remains.",
-        equal(spectrum.noise_norm(), spectrum.augmented_share()),
+        equal(norm(j), noise_norm),
+        given=[NOISE],
+        by=[noise_eigenvectors["edge"](ratio=gamma), share],
     )
-    yield Step(
-        "This is the printed limit for j > d.", equal(spectrum.noise_norm(), printed.noise_norm)
+    proof.conclude(
+        "library",
+        "The library's formulas are the printed ones.",
+        equal(library(spectrum.spike_norm), printed.spike_norm),
+        equal(library(spectrum.noise_norm), noise_norm),
     )
 
 
-@entry("Theorem 2", "Assumption 1", uses="spike-map threshold law-mass")
-def theorem_2() -> Steps:
+def bulk_limit(total: object, at: object = prob) -> Expr:
+    """Theorem 2's limit at quantile q of the non-zero eigenvalues."""
+    cases = (printed.bulk_up_to_one, gamma <= 1), (printed.bulk_above_one, True)
+    return in_ratio(Piecewise(*cases).xreplace({q: at}), total)
+
+
+@entry("Theorem 2", "Assumption 1; γ = γ_p + γ_r")
+def theorem_2(proof: Proof) -> None:
     """The limits of the spike and bulk eigenvalues are as printed, on both sides of γ = 1."""
-    value, bulk = spectrum.spike_eigenvalue(), spectrum.bulk_eigenvalue()
-    yield Step("A spike goes to σ²ψ.", equal(value, noise_variance * cited.spike_map(**_SPIKE)))
-    yield Step("This is the printed limit.", equal(value, printed.spike_eigenvalue))
-    edge = noise_variance * law.upper_edge(ratio=gamma)
-    yield Step(
-        "The least value of σ²ψ is the bulk's edge.", equal(spectrum.edge_eigenvalue(), edge)
+    value = eigenvalue(j, ratio=ratio)
+    claim = equal(value, in_ratio(printed.spike_eigenvalue).xreplace(OWN))
+    one = proof.conclude(
+        "visible",
+        "A visible spike goes to σ²ψ.",
+        claim,
+        given=[SPIKE, visible(spikes[j], ratio)],
+        by=[threshold["rises"](spike=spikes[j]), spike_map["visible"]],
     )
-    yield Step(
-        "Above ratio 1, the non-zero eigenvalues over γ follow the law of ratio 1/γ.",
-        equal(ratio * cited.density(x=ratio * x) / law.bulk_mass(), cited.density(ratio=1 / ratio)),
-        ratio > 1,
-        x > law.lower_edge(ratio=1 / ratio),
-        x < law.upper_edge(ratio=1 / ratio),
+    proof.conclude(
+        "spike",
+        "This is the printed limit.",
+        claim,
+        given=[SPIKE, visible(spikes[d], ratio)],
+        by=[threshold["all"], one],
     )
-    yield Step(
-        "The bulk scales with σ².",
-        equal(bulk, noise_variance * spectrum.bulk_quantile(ratio=gamma)),
+    index = (1 - prob) * ratio
+    low = bulk(index, ratio=ratio)
+    low_case = proof.conclude(
+        "i",
+        "Case (i): j/(p + r) → 1 − q leaves the mass q below the eigenvalue.",
+        equal(low, noise_variance * Quantile(prob, ratio)),
+        given=[at_most(prob, 1), at_most(ratio, 1)],
+        by=[
+            law_mass["all"],
+            marchenko_pastur["bulk"](s=index),
+            marchenko_pastur["unique"](y=low / noise_variance),
+        ],
     )
-    yield Step("Case (i).", equal(bulk, printed.bulk_up_to_one), gamma <= 1)
-    yield Step("Case (ii).", equal(bulk, printed.bulk_above_one), gamma > 1)
+    high = bulk(1 - prob, ratio=ratio)
+    high_case = proof.conclude(
+        "ii",
+        "Case (ii): j/(n − 1) → 1 − q does so in the law of ratio 1/γ.",
+        equal(high, noise_variance * ratio * Quantile(prob, 1 / ratio)),
+        given=[at_most(prob, 1), less(1, ratio)],
+        by=[
+            law_mass["all"],
+            marchenko_pastur["bulk"](s=1 - prob),
+            law_mass["mirror"](y=high / noise_variance),
+            marchenko_pastur["unique"](y=high / noise_variance / ratio, ratio=1 / ratio),
+        ],
+    )
+    proof.conclude(
+        "bulk",
+        "Both cases count the index among the non-zero eigenvalues.",
+        equal(bulk((1 - prob) * Min(1, ratio), ratio=ratio), bulk_limit(ratio)),
+        given=[at_most(prob, 1)],
+        cases=[at_most(ratio, 1), less(1, ratio)],
+        by=[low_case, high_case],
+    )
+    proof.conclude(
+        "library",
+        "The library's formulas are the printed ones.",
+        equal(library(spectrum.spike_eigenvalue), printed.spike_eigenvalue),
+        equal(library(spectrum.edge_eigenvalue), printed.edge),
+    )
+    proof.conclude(
+        "quantiles",
+        "So are those of the bulk.",
+        equal(library(spectrum.bulk_eigenvalue), bulk_limit(gamma, q)),
+        equal(noise_variance * library(spectrum.bulk_quantile), bulk_limit(ratio, q)),
+        given=[at_most(q, 1)],
+    )
 
 
-@entry("Remark 2", uses="theorem-1 theorem-2")
-def threshold_remark() -> Steps:
-    """At the threshold a spike's limits are those of noise. Above it they differ from them."""
-    edge, norm, above = spectrum.edge_eigenvalue(), spectrum.noise_norm(), printed.assumption_1
-    for what, visible, lost, limit in (
-        ("eigenvalue", spectrum.spike_eigenvalue, edge, spectrum.eigenvalue_limit),
-        ("norm", spectrum.spike_norm, norm, spectrum.norm_limit),
-        ("overlap", spectrum.spike_overlap, 0, spectrum.overlap_limit),
-    ):
-        yield Step(
-            f"The {what} at the threshold.", equal(visible(spike=spectrum.threshold()), lost)
-        )
-        yield Step(
-            f"The {what} of any spike.", equal(limit(), Piecewise((visible(), above), (lost, True)))
-        )
-    yield Step(
-        "Above it the eigenvalue leaves the bulk.", less(edge, spectrum.spike_eigenvalue()), above
+@entry("Remark 2")
+def threshold_remark(proof: Proof) -> None:
+    """At or below the threshold a spike's limits are those of noise. Above it they differ."""
+    value, rises = eigenvalue(j, ratio=ratio), threshold["rises"](spike=spikes[j])
+    at_edge = proof.conclude(
+        "eigenvalue",
+        "The eigenvalue of a lost spike.",
+        equal(value, noise_variance * upper_edge),
+        given=[SPIKE, lost(spikes[j], ratio)],
+        by=[rises, spike_map["lost"]],
     )
-    yield Step("It grows with the spike.", less(0, spectrum.spike_eigenvalue().diff(spike)), above)
-    yield Step("And the norm is below that of noise.", less(spectrum.spike_norm(), norm), above)
+    as_noise = proof.conclude(
+        "norm",
+        "Its overlap and norm.",
+        equal(overlap(j), 0),
+        equal(norm(j), noise_norm),
+        given=[SPIKE, lost(spikes[j])],
+        by=[
+            rises(ratio=gamma),
+            noise_eigenvectors["lost"](ratio=gamma),
+            augmented_share["leading"],
+        ],
+    )
+    shown = [theorem_2["visible"](ratio=gamma), theorem_1["visible"], theorem_1["overlap"]]
+    proof.conclude(
+        "above",
+        "A visible spike differs from noise.",
+        less(printed.edge, eigenvalue(j)),
+        less(0, overlap(j)),
+        less(norm(j), noise_norm),
+        given=[SPIKE, visible(spikes[j])],
+        by=shown,
+    )
+    forms = (
+        (eigenvalue, spectrum.eigenvalue_limit),
+        (norm, spectrum.norm_limit),
+        (overlap, spectrum.overlap_limit),
+    )
+    proof.conclude(
+        "any",
+        "The library's formulas for any spike.",
+        *(equal(quantity(j), library(form, spike=spikes[j])) for quantity, form in forms),
+        given=[SPIKE],
+        cases=[visible(spikes[j]), lost(spikes[j])],
+        by=[*shown, at_edge(ratio=gamma), as_noise],
+    )
 
 
-@entry("Lemma 1", "j/p → 1 − q", uses="theorem-2", expected=Status.REFUTED)
-def lemma_1_as_printed() -> Steps:
+estimate = Quantity(
+    "noise_estimate", r"g\left(#1\right)", (tau, q, gamma_p), lambda: printed.noise_estimate
+)
+
+
+@entry("Lemma 1", "j/p → 1 − q", expected=Status.REFUTED)
+def lemma_1_as_printed(proof: Proof) -> None:
     """The corrected eigenvalue of index j, with j/p → 1 − q, tends to σ² for every γ_p."""
-    yield Step(
-        "The index has j/(n − 1) → γ_p(1 − q). For γ_p > 1 that is past the quantile divided by.",
-        less(1 - q, gamma_p * (1 - q)),
-        gamma_p > 1,
-        q < 1,
-    )
-    yield Step(
-        "Once it passes 1 the eigenvalue is 0, by Theorem 2 (ii), and so is the estimate.",
-        equal(spectrum.noise_estimate(tau=0), noise_variance),
-        gamma_p * (1 - q) > 1,
-        fails_at={gamma_p: 3, q: Rational(1, 2), noise_variance: 1},
+    index = (1 - q) * gamma_p
+    proof.refute(
+        "Such an index can lie past the n − 1 non-zero eigenvalues, and then the estimate is 0.",
+        equal(estimate(bulk(index, ratio=gamma_p)), noise_variance),
+        {gamma_p: 3, q: Rational(1, 2), noise_variance: 1},
+        given=[at_most(q, 1)],
+        by=[marchenko_pastur["zero"](s=index, ratio=gamma_p)],
+        unfold=[estimate],
     )
 
 
-@entry("Lemma 1, corrected", "j/min(n − 1, p) → 1 − q and q > 0", uses="theorem-2")
-def lemma_1() -> Steps:
+@entry("Lemma 1, corrected", "j/min(n − 1, p) → 1 − q and q > 0")
+def lemma_1(proof: Proof) -> None:
     """With the index counted among the non-zero eigenvalues, the estimate tends to σ²."""
-    yield Step(
-        "The correction is the printed one.",
-        equal(spectrum.noise_estimate(), printed.noise_estimate),
+    proof.suppose(at_most(q, 1))
+    proof.conclude(
+        "limit",
+        "At this index the correction undoes the limit of Theorem 2.",
+        equal(estimate(bulk((1 - q) * Min(1, gamma_p), ratio=gamma_p)), noise_variance),
+        cases=[at_most(gamma_p, 1), less(1, gamma_p)],
+        by=[theorem_2["bulk"](q=q, ratio=gamma_p)],
+        unfold=[estimate],
     )
-    for case in (gamma_p <= 1, gamma_p > 1):
-        estimate = spectrum.noise_estimate(tau=spectrum.bulk_eigenvalue(gamma_r=0))
-        yield Step("It undoes the limit of Theorem 2.", equal(estimate, noise_variance), case)
+    proof.conclude(
+        "library",
+        "The library's correction is the printed one.",
+        equal(library(spectrum.noise_estimate), estimate(tau)),
+        unfold=[estimate],
+    )
 
 
-@entry("not in the paper", "Gaussian data", uses="fluctuations threshold")
-def second_order() -> Steps:
+@entry("not in the paper", "Gaussian data; distinct spikes; none at the threshold")
+def second_order(proof: Proof) -> None:
     """The fluctuations derived from ψ are Paul's variance and Johnstone's scale."""
-    variance, scale = spectrum.spike_variance(), spectrum.edge_scale()
-    derived = noise_variance**2 * cited.spike_fluctuation(**_SPIKE)
-    paul = 2 * (spike + noise_variance) ** 2 * (1 - gamma * noise_variance**2 / spike**2) / n
-    yield Step("The spike's variance from ψ.", equal(variance, derived))
-    yield Step("It is Paul's.", equal(variance, paul))
-    at_turn = cited.edge_fluctuation(alpha=1 + sqrt(gamma), ratio=gamma)
-    johnstone = (1 + sqrt(gamma)) ** 3 * (1 + 1 / sqrt(gamma)) / n**2
-    yield Step("The edge's scale from ψ, cubed.", equal((scale / noise_variance) ** 3, at_turn**3))
-    yield Step("It is Johnstone's.", equal((scale / noise_variance) ** 3, johnstone))
+    value, scale = spikes[j], terms.scale()
+    paul = 2 * (value + noise_variance) ** 2 * (1 - gamma * noise_variance**2 / value**2) / n
+    proof.conclude(
+        "spike",
+        "The spike's variance from ψ.",
+        equal(terms.variance(j), paul),
+        equal(terms.variance(j), library(spectrum.spike_variance, spike=value)),
+        given=[SPIKE, visible(value)],
+        by=[
+            threshold["rises"](spike=value, ratio=gamma),
+            literature.fluctuations["spike"](ratio=gamma),
+        ],
+    )
+    johnstone = noise_variance**3 * (1 + sqrt(gamma)) ** 3 * (1 + 1 / sqrt(gamma)) / n**2
+    proof.conclude(
+        "edge",
+        "The edge's scale from ψ, cubed.",
+        equal(scale**3, johnstone),
+        equal(library(spectrum.edge_scale) ** 3, johnstone),
+        by=[literature.fluctuations["edge"](ratio=gamma, alpha=1 + sqrt(gamma))],
+        unfold=[terms.rise],
+    )

@@ -1,163 +1,233 @@
-"""Theorem 3: each step of the printed proof, and witnesses for any d and σ²."""
+"""Theorem 3: the printed proof, and witnesses for any d and σ²."""
 
 import sympy
 from sympy import sqrt
 
-from ..._symbolic import pa, spectrum
 from ..._symbolic.symbols import eigenvalue_sum, gamma_p, gamma_r, noise_variance, spike
-from .entry import Step, Steps, at_most, entry, equal, less
-from .pa_claims import GAP_BY_RHO, edge, rho
-from .printed import feasible_rate, gamma, gap
+from ..calculus import LastTerm, Rises
+from ..logic import at_most, equal, less, substituted
+from ..quantity import Quantity
+from ..statement import Proof, entry
+from . import printed
+from .example_claims import ONE
+from .pa_claims import SIGN, gap_identity, relative, rho, scree
+from .printed import edge, gamma
+from .spectrum_claims import theorem_2
+from .sum_claims import eigenvalue_sums, largest, ordered_limits
+from .terms import ASSUMPTION_1, d, eigenvalue, gap, spikes, total, visible
 
-epsilon, first, root = sympy.symbols("epsilon tau_1 s", positive=True)
-g, largest, most, bound = sympy.symbols("g Lambda M U", positive=True)
-_UNIT_NOISE = "d = 1 and σ² = 1"
-_SHARE = "g = 1/((M + 1)(M + 2)) < 1, as in small-rates"
+epsilon, most = sympy.symbols("epsilon M", positive=True)
+_UNIT_NOISE, _UNIT = "d = 1 and σ² = 1", (ONE, equal(noise_variance, 1))
+_POSITIVE = less(0, gap())
+_LIMIT = printed.feasible_rate.xreplace({spike: spikes[d]})
 
 
-def _sufficient(value: sympy.Expr, p: sympy.Expr, r: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
-    """The two sides of the inequality on which the printed (ii) and (iii) rest."""
-    return r * (value + 3 * (value + 1) * (value + r + p)) ** 2, value**2 * (r + p)
+# The two sides of the inequality on which the printed (ii) and (iii) rest.
+left = Quantity(
+    "left",
+    r"L\left(#1, #2\right)",
+    (spike, gamma_r, gamma_p),
+    lambda: gamma_r * (spike + 3 * (spike + 1) * (spike + gamma)) ** 2,
+)
 
 
-@entry("proof of Theorem 3 (i)", uses="gap-identity")
-def theorem_3_i_steps() -> Steps:
+def _sides(value: sympy.Expr) -> sympy.Basic:
+    return less(left(value, gamma_r), value**2 * gamma)
+
+
+@entry("proof of Theorem 3 (i)")
+def theorem_3_i_steps(proof: Proof) -> None:
     """The printed g has the sign of the gap, and is positive at γ_r = 0."""
-    e = spectrum.edge_eigenvalue()
-    total = 1 + eigenvalue_sum + e
-    printed_g = -gamma_r * total * (total + e) + gamma * e**2
-    yield Step(
+    sums = 1 + eigenvalue_sum + edge
+    g = -gamma_r * sums * (sums + edge) + gamma * edge**2
+    proof.conclude(
+        "sign",
         "g is the gap times a positive factor.",
-        equal(printed_g, pa.phi_gap() * gamma * total * (total + e)),
+        sympy.Equivalent(_POSITIVE, less(0, g.xreplace({eigenvalue_sum: total(d)}))),
+        by=[SIGN(k=d), gap_identity["library"]],
     )
-    yield Step("g(0) > 0.", less(0, printed_g.subs(gamma_r, 0)))
+    proof.conclude("start", "g(0) > 0.", less(0, g.subs(gamma_r, 0)))
 
 
-@entry("proof of Theorem 3 (ii)", _UNIT_NOISE, uses="gap-identity")
-def theorem_3_sufficient() -> Steps:
+@entry("proof of Theorem 3 (ii)", _UNIT_NOISE)
+def theorem_3_sufficient(proof: Proof) -> None:
     """The gap is positive if γ_r(λ + 3(λ + 1)(λ + γ))² < λ²γ."""
-    cleared = gamma_r * (1 + first + edge) * (1 + first + 2 * edge) < gamma * edge**2
-    yield Step("Clear the denominators.", sympy.Equivalent(gap(first + edge, edge) > 0, cleared))
-    tau_1, tau_2 = (
-        spectrum.spike_eigenvalue(noise_variance=1),
-        spectrum.edge_eigenvalue(noise_variance=1),
+    first, second = eigenvalue(1), eigenvalue(2)
+    proof.suppose(*_UNIT)
+    ordered = proof.step(
+        "τ_1 ≥ τ_2 ≥ 1.",
+        at_most(second, first),
+        at_most(1, second),
+        by=[ordered_limits["order"](j=1), ordered_limits["floor"](j=2)],
     )
-    yield Step("τ_1 ≥ τ_2 ≥ 1.", at_most(tau_2, tau_1) & at_most(1, tau_2))
-    yield Step(
+    suffices = proof.step(
         "So this suffices.",
-        cleared,
-        first >= edge,
-        edge >= 1,
-        gamma_r * (1 + 3 * first) ** 2 < gamma,
+        _POSITIVE,
+        given=[less(gamma_r * (1 + 3 * first) ** 2, gamma)],
+        by=[ordered, *(LastTerm(total(end)) for end in range(3)), gap_identity["printed"]],
     )
-    left, right = _sufficient(spike, gamma_p, gamma_r)
-    yield Step(
-        "Substitute τ_1.", equal((gamma_r * (1 + 3 * tau_1) ** 2 - gamma) * spike**2, left - right)
+    proof.conclude(
+        "gap",
+        "Substitute τ_1.",
+        _POSITIVE,
+        given=[ASSUMPTION_1, _sides(spikes[1])],
+        by=[theorem_2["spike"](j=1, ratio=gamma), suffices],
+        unfold=[left],
     )
 
 
-@entry(
-    "proof of Theorem 3 (ii), with its missing parenthesis",
-    _UNIT_NOISE,
-    uses="theorem-3-sufficient",
+_FEASIBLE = epsilon * (epsilon + 2 * sqrt(gamma_p))
+printed_g = Quantity(
+    "g_ii",
+    r"g\left(#1\right)",
+    (epsilon, gamma_p),
+    lambda: left(sqrt(gamma_p) + epsilon, _FEASIBLE) - gamma_p**2,
 )
-def theorem_3_ii_steps() -> Steps:
-    """For λ = s + ε with s = √γ_p and ε small, the gap is positive at every feasible γ_r."""
-    value, limit = root + epsilon, epsilon * (epsilon + 2 * root)
-    feasible = spectrum.feasibility_limit(spike=value, gamma_p=root**2, noise_variance=1)
-    yield Step("The feasible rates end at ε(ε + 2s).", equal(feasible, limit))
-    left, right = _sufficient(value, root**2, gamma_r)
-    yield Step("The left side grows with γ_r.", less(0, left.diff(gamma_r)))
-    yield Step("The right side exceeds γ_p².", less(root**4, right))
-    printed_g = left.subs(gamma_r, limit) - root**4
-    yield Step(
-        "So the printed g(ε) < 0 suffices, and g(0) = −γ_p².",
-        equal(printed_g.subs(epsilon, 0), -(root**4)),
+
+
+@entry("proof of Theorem 3 (ii), with its missing parenthesis", _UNIT_NOISE)
+def theorem_3_ii_steps(proof: Proof) -> None:
+    """For λ = √γ_p + ε and ε small, the gap is positive at every feasible γ_r."""
+    value, witness = sqrt(gamma_p) + epsilon, sqrt(gamma_p) / (100 * (1 + sqrt(gamma_p)) ** 4)
+    ordered = proof.step(
+        "The left side grows with γ_r and the right exceeds γ_p², so g(ε) < 0 suffices.",
+        _sides(value),
+        given=[less(gamma_r, _FEASIBLE), less(printed_g(epsilon), 0)],
+        by=[Rises(left(value, gamma_r), gamma_r, gamma_r, _FEASIBLE)],
+        unfold=[printed_g],
     )
-    yield Step("g grows with ε.", less(0, printed_g.diff(epsilon)))
-    witness = root / (100 * (1 + root) ** 4)
-    yield Step(
-        "It is still negative at ε = s/(100(1 + s)⁴).", less(printed_g.subs(epsilon, witness), 0)
+    grows = proof.step(
+        "g grows with ε.",
+        at_most(printed_g(epsilon), printed_g(most)),
+        given=[at_most(epsilon, most)],
+        by=[Rises(printed_g(epsilon), epsilon, epsilon, most)],
+    )
+    negative = proof.step(
+        "It is still negative at this ε.", less(printed_g(witness), 0), unfold=[printed_g, left]
+    )
+    small = proof.step(
+        "So it is below.",
+        less(printed_g(epsilon), 0),
+        given=[at_most(epsilon, witness)],
+        by=[negative, grows(M=witness)],
+    )
+    proof.conclude(
+        "gap",
+        "The feasible rates end at ε(ε + 2√γ_p).",
+        _POSITIVE,
+        given=[*_UNIT, equal(spikes[1], value), at_most(epsilon, witness), ASSUMPTION_1],
+        by=[small, ordered, theorem_3_sufficient["gap"]],
     )
 
 
-@entry("proof of Theorem 3 (iii)", _UNIT_NOISE, uses="theorem-3-sufficient")
-def theorem_3_iii_steps() -> Steps:
+@entry("proof of Theorem 3 (iii)", _UNIT_NOISE)
+def theorem_3_iii_steps(proof: Proof) -> None:
     """For γ_p = λ² − ε with ε below the printed bound, the gap is positive at any feasible γ_r."""
-    left, right = _sufficient(spike, gamma_p, gamma_r)
-    factor = (1 + 3 * (spike + 1) ** 2) ** 2
-    yield Step("The left side grows with γ_r.", less(0, left.diff(gamma_r)))
-    at_limit = left.subs({gamma_r: epsilon, gamma_p: spike**2 - epsilon})
-    yield Step("At the limit γ_r = ε it is this.", equal(at_limit, spike**2 * epsilon * factor))
-    yield Step("The right side exceeds λ²γ_p.", less(spike**2 * gamma_p, right))
-    yield Step(
-        "The printed bound on ε orders the two.",
-        less(epsilon * factor, spike**2 - epsilon),
-        epsilon < spike**2 / (factor + 1),
+    room, factor = spike**2 - gamma_p, (1 + 3 * (spike + 1) ** 2) ** 2
+    small = less(room, spike**2 / (factor + 1))
+    at_limit = proof.step(
+        "At γ_r = ε the left side is this.",
+        equal(left(spike, room), spike**2 * room * factor),
+        unfold=[left],
+    )
+    ordered = proof.step(
+        "It grows with γ_r, and the printed bound on ε orders the two sides.",
+        _sides(spike),
+        given=[less(gamma_r, room), small],
+        by=[at_limit, Rises(left(spike, gamma_r), gamma_r, gamma_r, room)],
+    )
+    proof.conclude(
+        "gap",
+        "The feasible rates end at ε.",
+        _POSITIVE,
+        given=[*_UNIT, substituted(small, {spike: spikes[1]}), ASSUMPTION_1],
+        by=[ordered(spike=spikes[1]), theorem_3_sufficient["gap"]],
     )
 
 
-@entry("new", "any d and σ²; Assumption 1; no spike above Λ", uses="gap-identity")
-def small_rates() -> Steps:
-    """The gap is positive for γ_r ≤ gγ_p.
-
-    Here g = 1/((M + 1)(M + 2)), M = (1 + U)/σ² and U = d(Λ + σ²)²/σ².
-    """
-    yield Step(
-        "Each spike eigenvalue is bounded, so S ≤ U.",
-        at_most(spectrum.spike_eigenvalue(), (largest + noise_variance) ** 2 / noise_variance),
-        gamma_r < feasible_rate,
-        spike <= largest,
-    )
-    yield Step("The edge e exceeds σ².", less(noise_variance, spectrum.edge_eigenvalue()))
-    yield Step(
-        "So ρ ≤ M.",
-        at_most((1 + eigenvalue_sum) / edge, (1 + bound) / noise_variance),
-        eigenvalue_sum <= bound,
-        edge > noise_variance,
-    )
-    yield Step(
-        "Then the gap is positive.",
-        less(0, GAP_BY_RHO),
-        rho <= most,
-        gamma_r <= gamma_p / ((most + 1) * (most + 2)),
-    )
+_MOST = (1 + d * (largest + noise_variance) ** 2 / noise_variance) / noise_variance
+share = Quantity("g", "g", (largest, d, noise_variance), lambda: 1 / ((_MOST + 1) * (_MOST + 2)))
+_BOUNDED, _ANY = at_most(spikes[1], largest), "any d and σ²; no spike above Λ"
 
 
-@entry(
-    "Theorem 3 (i)",
-    f"any d and σ²; λ = λ_d > σ²√γ_p; {_SHARE}",
-    uses="small-rates theorem-3-i-steps",
-)
-def theorem_3_i() -> Steps:
-    """PA overestimates for all γ_r below the witness min(gγ_p, half the feasibility limit)."""
-    witness = sympy.Min(g * gamma_p, feasible_rate / 2)
-    yield Step(
-        "The witness is feasible, and a small rate.",
-        less(0, witness) & less(witness, feasible_rate) & at_most(witness, g * gamma_p),
-        spike > noise_variance * sqrt(gamma_p),
+@entry("new", f"{_ANY}; Assumption 1")
+def small_rates(proof: Proof) -> None:
+    """The gap is positive for γ_r ≤ gγ_p, where g depends only on d, σ² and Λ."""
+    proof.conclude("share", "g is a share.", less(0, share()), less(share(), 1), unfold=[share])
+    bounded = proof.step(
+        "S is bounded and the edge exceeds σ², so ρ is bounded.",
+        less(0, relative()),
+        at_most(relative(), _MOST),
+        given=[_BOUNDED, ASSUMPTION_1],
+        by=[SIGN(k=d), eigenvalue_sums["most"](k=d)],
+        unfold=[relative],
+    )
+    falls = proof.step(
+        "R falls.", at_most(scree(most), scree(rho)), given=[at_most(rho, most)], unfold=[scree]
+    )
+    least = proof.step("At the bound it is g.", equal(scree(_MOST), share()), unfold=[scree, share])
+    proof.conclude(
+        "gap",
+        "So the gap is positive for small rates.",
+        _POSITIVE,
+        given=[_BOUNDED, ASSUMPTION_1, at_most(gamma_r, share() * gamma_p)],
+        by=[bounded, least, falls(rho=relative(), M=_MOST), gap_identity["rho"]],
     )
 
 
-@entry(
-    "Theorem 3 (ii)", f"any d and σ²; Λ ≥ 2σ²√γ_p; {_SHARE}", uses="small-rates theorem-3-ii-steps"
-)
-def theorem_3_ii() -> Steps:
-    """PA overestimates at every feasible γ_r if σ²√γ_p < λ_d ≤ (1 + g/3)σ²√γ_p."""
+def _small(
+    proof: Proof, text: str, *given: sympy.Basic, by: tuple = (small_rates["share"],)
+) -> None:
+    proof.conclude("gap", text, _POSITIVE, given=[_BOUNDED, *given], by=[*by, small_rates["gap"]])
+
+
+@entry("Theorem 3 (i)", f"{_ANY}; λ_d > σ²√γ_p")
+def theorem_3_i(proof: Proof) -> None:
+    """The gap is positive for all γ_r below the witness min(gγ_p, half the feasibility limit)."""
+    witness = sympy.Min(share() * gamma_p, _LIMIT / 2, evaluate=False)
+    proof.conclude(
+        "witness",
+        "The witness is feasible.",
+        less(0, witness),
+        less(witness, _LIMIT),
+        given=[visible(spikes[d], gamma_p)],
+        by=[small_rates["share"]],
+    )
+    _small(proof, "The rates below it are small.", less(gamma_r, witness), by=())
+
+
+@entry("Theorem 3 (ii)", _ANY)
+def theorem_3_ii(proof: Proof) -> None:
+    """The gap is positive at every feasible γ_r if λ_d is at most (1 + g/3)σ²√γ_p."""
     least = noise_variance * sqrt(gamma_p)
-    yield Step(
-        "Such a spike is below Λ, and all its feasible rates are small.",
-        less(spike, 2 * least) & less(0, feasible_rate) & at_most(feasible_rate, g * gamma_p),
-        spike > least,
-        spike <= (1 + g / 3) * least,
-        g < 1,
+    witness = (1 + share() / 3) * least
+    proof.conclude(
+        "witness",
+        "Such a spike can be visible, and below any Λ ≥ 2σ²√γ_p.",
+        less(least, witness),
+        less(witness, 2 * least),
+        by=[small_rates["share"]],
+    )
+    _small(
+        proof,
+        "All its feasible rates are small.",
+        at_most(spikes[d], witness),
+        less(gamma_r, _LIMIT),
     )
 
 
-@entry("Theorem 3 (iii)", f"any d and σ²; {_SHARE}", uses="small-rates theorem-3-iii-steps")
-def theorem_3_iii() -> Steps:
-    """PA overestimates at every feasible γ_r for the witness γ_p = λ_d²/((1 + g)σ⁴)."""
-    witness = spike**2 / noise_variance**2 / (1 + g)
-    limit = feasible_rate.subs(gamma_p, witness)
-    yield Step("The model is identifiable.", less(0, limit))
-    yield Step("All its feasible rates are small.", equal(limit, g * witness))
+@entry("Theorem 3 (iii)", _ANY)
+def theorem_3_iii(proof: Proof) -> None:
+    """The gap is positive at every feasible γ_r if γ_p is at least λ_d²/((1 + g)σ⁴)."""
+    most = spikes[d] ** 2 / noise_variance**2
+    witness = most / (1 + share())
+    proof.conclude(
+        "witness",
+        "Such a γ_p can leave the spike visible.",
+        less(0, witness),
+        less(witness, most),
+        by=[small_rates["share"]],
+    )
+    _small(
+        proof, "All its feasible rates are small.", at_most(witness, gamma_p), less(gamma_r, _LIMIT)
+    )

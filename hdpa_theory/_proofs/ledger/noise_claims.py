@@ -1,0 +1,313 @@
+"""HDPA in noise of any number of unequal levels, with mean 1 and σ² = 1 known."""
+
+import sympy
+from sympy import Equivalent
+
+from ..._symbolic.symbols import alpha, gamma_p, gamma_r, noise_variance, spike, tau
+from ..calculus import LastTerm
+from ..logic import at_most, equal, less, unequal
+from ..quantity import Quantity
+from ..statement import Induction, Proof, Use, entry
+from . import printed, terms
+from .literature import noise_spectrum
+from .noise_forms import beta
+from .terms import (
+    added_norm,
+    columns,
+    count,
+    d,
+    data_map,
+    data_slope,
+    energy,
+    j,
+    k,
+    pull,
+    pull_slope,
+    spikes,
+)
+
+TOP, FIRST, TURN = terms.level[1], terms.data_turn(), terms.turn()
+UNEQUAL = (equal(columns(count), gamma_p), equal(energy(count), gamma_p), less(1, TOP))
+WORDS = "any number of unequal levels, of mean 1; σ² = 1 known"
+
+
+def f(value: sympy.Expr) -> sympy.Expr:
+    return terms.f(value, noise_variance=1)
+
+
+weight = Quantity(
+    "weight",
+    r"w\left(#1\right)",
+    (spike, gamma_p, gamma_r),
+    lambda: printed.h(spike, 1).xreplace({noise_variance: sympy.S.One}),
+)
+found = Quantity(
+    "found", r"\tilde{\lambda}\left(#1\right)", (alpha, gamma_p, count), lambda: f(data_map(alpha))
+)
+h = Quantity(
+    "h_levels",
+    r"\tilde{h}_{#1}",
+    (j, gamma_p, gamma_r, count, d),
+    lambda: weight(f(terms.level_eigenvalue(j))) * terms.level_norm(j),
+)
+
+
+def room(value: sympy.Expr) -> sympy.Expr:
+    """The γ_r at which the augmentation masks a spike."""
+    return (value - 1) ** 2 * data_slope(value)
+
+
+def _white(value: sympy.Expr) -> sympy.Expr:
+    return value + gamma_p * value / (value - 1)
+
+
+def _termwise(proof: Proof, text: str, claim: sympy.Basic, given: list, *sums: sympy.Expr) -> Use:
+    def peeled(end: object) -> list[LastTerm]:
+        return [LastTerm(total.xreplace({k: sympy.S(end)})) for total in sums]
+
+    return proof.step(
+        text,
+        claim,
+        given=[less(0, k), at_most(k, count), *given],
+        induction=Induction(k, 1, [*peeled(0), *peeled(1)]),
+        by=[noise_spectrum["top"](i=k + 1), *peeled(k + 1)],
+    )
+
+
+@entry("not in the paper", "any number of levels; σ² = 1")
+def level_map(proof: Proof) -> None:
+    """Above the levels ψ is convex. So the added columns mask a spike from one rate on."""
+    above = [less(TOP, alpha), less(TOP, beta), unequal(alpha, beta)]
+    sums = pull(k, alpha), pull(k, beta), pull_slope(k, alpha)
+    terms_convex = _termwise(
+        proof,
+        "Each term is above its tangents.",
+        less(sums[0] + (beta - alpha) * sums[2], sums[1]),
+        above,
+        *sums,
+    )
+    convex = proof.conclude(
+        "convex",
+        "So is ψ.",
+        less(data_map(alpha) + (beta - alpha) * data_slope(alpha), data_map(beta)),
+        given=above,
+        by=[terms_convex(k=count)],
+        unfold=[data_map, data_slope],
+    )
+    steeper = proof.step(
+        "Its slope grows.",
+        less(data_slope(alpha), data_slope(beta)),
+        given=[less(TOP, alpha), less(alpha, beta)],
+        by=[convex, convex(alpha=beta, beta=alpha)],
+    )
+    data, augmented = noise_spectrum["data"], noise_spectrum["augmented"]
+    proof.conclude(
+        "rises",
+        "So it rises from the data's threshold.",
+        less(data_map(FIRST), data_map(alpha)),
+        given=[less(FIRST, alpha)],
+        by=[data, convex(alpha=FIRST, beta=alpha)],
+    )
+    proof.conclude(
+        "order",
+        "Augmentation raises the threshold.",
+        less(FIRST, TURN),
+        by=[data, augmented, steeper(alpha=TURN, beta=FIRST)],
+    )
+    proof.conclude(
+        "masked",
+        "It passes a spike at this rate.",
+        Equivalent(at_most(alpha, TURN), at_most(room(alpha), gamma_r)),
+        given=[less(TOP, alpha), less(1, alpha)],
+        by=[augmented, steeper(beta=TURN), steeper(alpha=TURN, beta=alpha)],
+    )
+
+
+@entry("not in the paper", WORDS)
+def debiasing_overshoots(proof: Proof) -> None:
+    """Unequal noise pushes each eigenvalue further than white noise does, so f finds too much."""
+    sums = pull(k, alpha), columns(k), energy(k)
+    tangent = alpha * sums[1] / (alpha - 1) + alpha**2 * (sums[2] - sums[1]) / (alpha - 1) ** 2
+    jensen = _termwise(
+        proof,
+        "Each term is convex in its level.",
+        less(tangent, sums[0]),
+        [less(1, TOP), less(TOP, alpha)],
+        *sums,
+    )
+    above = [*UNEQUAL, less(TOP, alpha)]
+    further = proof.conclude(
+        "further",
+        "So ψ is above that of white noise.",
+        less(_white(alpha), data_map(alpha)),
+        given=above,
+        by=[jensen(k=count)],
+        unfold=[data_map],
+    )
+    inverse = proof.step(
+        "f inverts the white map on its rising branch.",
+        less(alpha - 1, f(tau)),
+        less(gamma_p, f(tau) ** 2),
+        equal(tau, _white(1 + f(tau))),
+        given=[less(1, alpha), less(_white(alpha), tau)],
+        unfold=[terms.f],
+    )
+    value = found(alpha)
+    overshoots = proof.conclude(
+        "found",
+        "So f overshoots.",
+        less(alpha - 1, value),
+        less(gamma_p, value**2),
+        equal(data_map(alpha), _white(1 + value)),
+        given=above,
+        by=[further, inverse(tau=data_map(alpha))],
+        unfold=[found],
+    )
+    proof.conclude(
+        "order",
+        "It keeps a spike above the noise.",
+        less(0, found(FIRST)),
+        less(found(FIRST), value),
+        given=[*UNEQUAL, less(FIRST, alpha)],
+        by=[noise_spectrum["data"], overshoots(alpha=FIRST), overshoots, level_map["rises"]],
+    )
+
+
+@entry("not in the paper", WORDS)
+def unequal_jump(proof: Proof) -> None:
+    """In unequal noise, little augmentation and a strong spike make HDPA's jump point up.
+
+    It points down at every γ_r that masks the weakest spike, which for d = 1 makes HDPA right.
+    """
+    own, fact, lemma = 1 + spikes[j], noise_spectrum, debiasing_overshoots
+    how, shown, order = (
+        {"unfold": [h, found]},
+        [at_most(j, d), less(FIRST, own)],
+        level_map["order"],
+    )
+    noise = proof.conclude(
+        "noise",
+        "h on the leading noise.",
+        equal(h(j), weight(found(FIRST)) * added_norm(TURN)),
+        given=[less(d, j)],
+        by=[fact["noise eigenvalue"], fact["noise norm"]],
+        **how,
+    )
+    visible = proof.conclude(
+        "visible",
+        "For a visible spike.",
+        equal(h(j), weight(found(own)) * added_norm(own)),
+        given=[at_most(j, d), less(TURN, own)],
+        by=[order, fact["spike eigenvalue"], fact["spike norm"]],
+        **how,
+    )
+    masked = proof.conclude(
+        "masked",
+        "For a masked one.",
+        equal(h(j), weight(found(own)) * added_norm(TURN)),
+        given=[*shown, at_most(own, TURN)],
+        by=[fact["spike eigenvalue"], fact["noise norm"]],
+        **how,
+    )
+    positive = proof.conclude(
+        "positive",
+        "The norm of noise is positive.",
+        less(0, added_norm(TURN)),
+        given=[*UNEQUAL],
+        by=[fact["augmented"], lemma["further"](alpha=TURN)],
+        unfold=[added_norm],
+    )
+    rises = proof.conclude(
+        "weight",
+        "The weight rises.",
+        less(weight(spike), weight(beta)),
+        given=[less(spike, beta)],
+        unfold=[weight],
+    )
+    last = 1 + spikes[d]
+    down = proof.conclude(
+        "down",
+        "So the jump after a masked spike is negative.",
+        less(h(d + 1), h(d)),
+        given=[*UNEQUAL, less(0, d), less(FIRST, last), at_most(room(last), gamma_r)],
+        by=[
+            fact["data"],
+            level_map["masked"](alpha=last),
+            positive,
+            lemma["order"](alpha=last),
+            rises(spike=found(FIRST), beta=found(last)),
+            masked(j=d),
+            noise(j=d + 1),
+        ],
+    )
+    proof.conclude(
+        "one",
+        "For one spike it is the only increment that is not 0.",
+        less(h(2) - h(1), h(j + 1) - h(j)),
+        given=[*UNEQUAL, equal(d, 1), less(FIRST, last), at_most(room(last), gamma_r), less(1, j)],
+        by=[down, noise, noise(j=j + 1)],
+    )
+    signal = proof.conclude(
+        "signal",
+        "For a visible spike h exceeds γ_r, by less as the spike grows.",
+        less(gamma_r, h(j)),
+        less(h(j), gamma_r * (1 + 1 / spikes[j]) ** 2),
+        given=[*UNEQUAL, at_most(j, d), less(TURN, own)],
+        by=[fact["augmented"], lemma["found"](alpha=own), visible],
+        unfold=[weight, added_norm],
+    )
+    middle = 2 / (1 / FIRST + 1 / (1 + found(FIRST)))
+    start = [fact["data"], lemma["found"](alpha=FIRST)]
+    between = proof.step(
+        "This harmonic mean is above the data's threshold.",
+        less(FIRST, middle),
+        given=[*UNEQUAL],
+        by=start,
+    )
+    proof.conclude(
+        "small",
+        "So the rate that takes α* there is positive.",
+        less(0, room(middle)),
+        given=[*UNEQUAL],
+        by=[
+            fact["data"],
+            between,
+            level_map["rises"](alpha=middle),
+            level_map["convex"](alpha=middle, beta=FIRST),
+        ],
+    )
+    close = proof.step(
+        "Below that rate α* is below the mean.",
+        less(TURN, middle),
+        given=[*UNEQUAL, less(gamma_r, room(middle))],
+        by=[fact["data"], between, level_map["masked"](alpha=middle)],
+    )
+    excess = proof.conclude(
+        "excess",
+        "There h exceeds γ_r on the noise too.",
+        less(gamma_r, h(d + 1)),
+        given=[*UNEQUAL, less(gamma_r, room(middle))],
+        by=[
+            *start,
+            fact["augmented"],
+            close,
+            lemma["further"](alpha=TURN),
+            level_map["convex"](alpha=TURN, beta=FIRST),
+            noise(j=d + 1),
+        ],
+        unfold=[weight, added_norm],
+    )
+    witness = 3 * gamma_r / (weight(found(FIRST)) * added_norm(TURN) - gamma_r)
+    proof.conclude(
+        "up",
+        "So it exceeds the h of any spike past this size.",
+        less(h(d), h(d + 1)),
+        given=[
+            *UNEQUAL,
+            less(gamma_r, room(middle)),
+            less(0, d),
+            less(TURN, last),
+            at_most(1 + witness, spikes[d]),
+        ],
+        by=[noise(j=d + 1), excess, signal(j=d)],
+    )

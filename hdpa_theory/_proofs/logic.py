@@ -1,0 +1,130 @@
+"""Three-valued logic over SymPy's connectives, and formulas in SMT-LIB."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import sympy
+from sympy.logic.boolalg import Boolean, BooleanFunction
+
+T = TypeVar("T")
+Formula = str  # A Boolean term of SMT-LIB.
+TRUE, FALSE = "true", "false"
+
+
+class Unsupported(Exception):
+    """The claim is outside what the prover decides; the message says why."""
+
+
+def _join(word: str, neutral: Formula, absorbing: Formula, formulas: Iterable[Formula]) -> Formula:
+    parts = [formula for formula in dict.fromkeys(formulas) if formula != neutral]
+    if absorbing in parts or any(negated(part) in parts for part in parts):
+        return absorbing
+    return f"({word} {' '.join(parts)})" if len(parts) > 1 else parts[0] if parts else neutral
+
+
+def every(formulas: Iterable[Formula]) -> Formula:
+    return _join("and", TRUE, FALSE, formulas)
+
+
+def some(formulas: Iterable[Formula]) -> Formula:
+    return _join("or", FALSE, TRUE, formulas)
+
+
+def negated(formula: Formula) -> Formula:
+    if formula in (TRUE, FALSE):
+        return FALSE if formula == TRUE else TRUE
+    return formula[5:-1] if formula.startswith("(not ") else f"(not {formula})"
+
+
+def implies(condition: Formula, consequence: Formula) -> Formula:
+    return some([negated(condition), consequence])
+
+
+class Truth(NamedTuple):
+    """Where a formula is true and where it is false. Elsewhere it is undefined."""
+
+    true: Formula
+    false: Formula
+
+
+class Logic(NamedTuple, Generic[T]):
+    every: Callable[[list[T]], T]
+    negated: Callable[[T], T]
+
+
+KLEENE: Logic[bool | None] = Logic(
+    every=lambda values: False if False in values else None if None in values else True,
+    negated=lambda value: None if value is None else not value,
+)
+REGIONS: Logic[Truth] = Logic(
+    every=lambda parts: Truth(every(p.true for p in parts), some(p.false for p in parts)),
+    negated=lambda part: Truth(part.false, part.true),
+)
+
+
+def fold(formula: Boolean, leaf: Callable[[Any], T], logic: Logic[T]) -> T:
+    """Evaluate a Boolean combination, given the value of each relation in it."""
+
+    def combine(node: Boolean, known: dict) -> T:
+        if node in known:
+            return known[node]
+        if node is sympy.true or node is sympy.false:
+            return logic.every([]) if node else logic.negated(logic.every([]))
+        if not isinstance(node, BooleanFunction):
+            return leaf(node)
+        parts = [combine(part, known) for part in node.args]
+        if isinstance(node, sympy.Not):
+            return logic.negated(parts[0])
+        if isinstance(node, sympy.And):
+            return logic.every(parts)
+        if isinstance(node, sympy.Or):
+            return logic.negated(logic.every([logic.negated(part) for part in parts]))
+        # Placeholders keep SymPy from rearranging the relations themselves.
+        marks = {sympy.Dummy(): part for part in parts}
+        plain = node.func(*marks).to_nnf(simplify=False)
+        if plain.func is node.func:
+            raise Unsupported(f"{node.func.__name__} is not a connective that the prover knows")
+        return combine(plain, marks)
+
+    return combine(formula, {})
+
+
+def relation_of(node: Any) -> sympy.Rel:
+    if not isinstance(node, sympy.Rel):
+        raise Unsupported(f"{node} is not an equation, an inequality or a combination of them")
+    return node
+
+
+# These keep a relation as written, where SymPy's operators would evaluate it at once.
+def equal(left: object, right: object) -> Boolean:
+    return sympy.Eq(left, right, evaluate=False)
+
+
+def unequal(left: object, right: object) -> Boolean:
+    return sympy.Ne(left, right, evaluate=False)
+
+
+def less(left: object, right: object) -> Boolean:
+    return sympy.Lt(left, right, evaluate=False)
+
+
+def at_most(left: object, right: object) -> Boolean:
+    return sympy.Le(left, right, evaluate=False)
+
+
+def substituted(formula: Any, values: dict) -> Any:
+    """`xreplace`, but the relations stay unevaluated."""
+    if isinstance(formula, sympy.Rel):
+        return formula.func(*(side.xreplace(values) for side in formula.args), evaluate=False)
+    if isinstance(formula, BooleanFunction):
+        return formula.func(*(substituted(part, values) for part in formula.args))
+    return formula.xreplace(values)
+
+
+def conjuncts(formulas: Iterable[Boolean]) -> list[Boolean]:
+    return [part for formula in formulas for part in sympy.And.make_args(formula)]
+
+
+def all_of(claims: Sequence[Boolean]) -> Boolean:
+    """The conjunction, without SymPy's look at each part."""
+    return claims[0] if len(claims) == 1 else sympy.And(*claims, evaluate=False)
