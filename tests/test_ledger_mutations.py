@@ -8,7 +8,7 @@ import sympy
 
 from hdpa_theory._proofs import kernel, verification
 from hdpa_theory._proofs.logic import at_most, equal, less
-from hdpa_theory._proofs.quantity import Value
+from hdpa_theory._proofs.quantity import Quantity, Value
 from hdpa_theory._proofs.statement import Proof, Use
 from hdpa_theory._proofs.verification import ENTRIES
 from hdpa_theory._symbolic.catalogue import FORMS
@@ -117,6 +117,7 @@ def readers(proofs):
 
     def open_up(value):
         if value.quantity.formula:
+            Quantity.body.cache_clear()
             for inner in value.quantity.body().atoms(Value):
                 open_up(inner)
 
@@ -124,6 +125,7 @@ def readers(proofs):
         patch.setattr(ClosedForm, "__call__", spy)
         for name, entry in ENTRIES.items():
             read.clear()
+            Quantity.body.cache_clear()
             entry.proof()
             for form in read:
                 written[form].append(name)
@@ -166,7 +168,8 @@ MUTATIONS = {
 
 
 @pytest.mark.parametrize("name", FORMS)
-def test_the_ledger_notices_a_mutated_closed_form(name, readers, proofs, monkeypatch):
+def test_the_ledger_notices_a_mutated_closed_form(name, readers, proofs, monkeypatch, request):
+    request.addfinalizer(Quantity.body.cache_clear)
     form = FORMS[name]
     original = form()
     mutants = {
@@ -183,6 +186,7 @@ def test_the_ledger_notices_a_mutated_closed_form(name, readers, proofs, monkeyp
     ]
     for mutant, kind in mutants.items():
         monkeypatch.setattr(form, "expression", mutant)
+        Quantity.body.cache_clear()
         changed = proofs | {entry: ENTRIES[entry].proof() for entry in written}
         noticed = (not passes(changed[entry], number, changed) for entry, number in steps)
         assert any(noticed), f"{kind}: {mutant}"

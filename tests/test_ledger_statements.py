@@ -59,14 +59,13 @@ LIMITS = {
     "alpha_0": lambda **v: 1 + unequal().threshold,
     "alpha_star": lambda **v: 1 + unequal(**v).threshold,
 }
-body = cache(lambda quantity: quantity.body())
 
 
 @cache
 def named(quantity, *values):
     at = dict(zip(quantity.parameters, values, strict=True))
     if quantity.formula:
-        return value(body(quantity), at)
+        return value(quantity.body(), at)
     return LIMITS[quantity.name](**{symbol.name: number for symbol, number in at.items()})
 
 

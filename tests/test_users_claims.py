@@ -4,14 +4,17 @@ import itertools
 import json
 import operator
 import random
+import time
 
 import mpmath
 import pytest
 import sympy
-from sympy import Eq, Rational, Sum, exp, log, sqrt
+from sympy import Eq, Max, Rational, Sum, exp, log, sign, sqrt
 
 from hdpa_theory import MarchenkoPastur, SpikedModel, gamma_r0, holds_for, pa_regions, prove
 from hdpa_theory._cli.main import main
+from hdpa_theory._proofs import sums
+from hdpa_theory._proofs.problem import Effort
 
 x = sympy.Symbol("x", real=True)
 a, b, p, r, l1, l2, l3 = sympy.symbols("a b p r l1 l2 l3", positive=True)
@@ -78,6 +81,17 @@ def test_a_true_claim_is_proved_and_its_false_neighbour_refuted(name):
 
 def test_a_sum_with_an_undefined_term_is_not_proved():
     assert not prove(sympy.Ge(Sum(1 / (i - 3) ** 2, (i, 1, d)), 0, evaluate=False))
+
+
+@pytest.mark.parametrize("kind", [{"even": True, "positive": True}, {"nonzero": True}])
+def test_induction_does_not_jump_over_the_values_that_a_symbol_lacks(kind):
+    n = sympy.Symbol("n", integer=True, **kind)
+    falls = (
+        sympy.floor(n / 2) < 1000
+        if n.is_even
+        else sympy.floor(n**2 / (n**2 + 1)) + Max(0, sign(n)) < 1
+    )
+    assert not sums.by_induction(falls, [n >= -1] * (not n.is_even), Effort(time.monotonic() + 60))
 
 
 def test_what_a_model_assumes_is_used_or_named():
@@ -229,6 +243,8 @@ def test_holds_for_refuses_what_it_cannot_find_exactly(arguments, message):
             0,
             "proved",
         ),
+        (["2^order * (order - 9)/(order - 9) > order"], 1, "divides by zero"),
+        (["(x - 1)/(x - 1) == 1", "--holds-for", "x"], 0, "Interval.open(1, oo)"),
         (["x^2 < 2", "--holds-for", "x"], 0, "Interval.open(0, sqrt(2))"),
         (["9**9**9**9 > x"], 1, "too large"),
         (["jmup < 0"], 2, "did you mean jump"),

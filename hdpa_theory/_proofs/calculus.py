@@ -1,10 +1,11 @@
 """Rules that give a step new facts about sums, derivatives, integrals and limits.
 
-Each checks the conditions of its theorem in the step's context. SymPy supplies the derivatives.
+Each checks the conditions of its theorem in the step's context.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import sympy
@@ -14,6 +15,30 @@ from .kernel import Context, Fails
 from .logic import at_most, equal, less, unequal
 from .quantity import At, Value
 from .statement import Clause
+
+# No fact has these free: in a rule's result, `At` gives them a value.
+_POSITIVE, _REAL = sympy.Dummy("u", positive=True), sympy.Dummy("u", real=True)
+
+
+def _derivative(node: Any, u: sympy.Symbol) -> sympy.Expr:
+    """Of a smooth expression, unsimplified: SymPy's own spends most of its time on signs."""
+    if node == u or not node.has(u):
+        return sympy.Integer(node == u)
+    add, times = partial(sympy.Add, evaluate=False), partial(sympy.Mul, evaluate=False)
+    slopes = {n: _derivative(part, u) for n, part in enumerate(node.args) if part.has(u)}
+    if node.is_Add:
+        return add(*slopes.values())
+    if node.is_Mul:
+        return add(*(times(*node.args[:n], s, *node.args[n + 1 :]) for n, s in slopes.items()))
+    inner = node.args[0]
+    if list(slopes) != [0]:
+        raise Fails(f"{node} has a varying exponent")
+    if node.is_Pow:
+        return times(node.exp, sympy.Pow(inner, node.exp - 1, evaluate=False), slopes[0])
+    below = {sympy.log: inner, sympy.atan: add(1, times(inner, inner)), sympy.exp: 1 / node}[
+        node.func
+    ]
+    return times(sympy.Pow(below, -1, evaluate=False), slopes[0])
 
 
 def regular(expression: sympy.Expr, u: sympy.Symbol, *, smooth: bool) -> Iterator[Boolean]:
@@ -33,9 +58,9 @@ def regular(expression: sympy.Expr, u: sympy.Symbol, *, smooth: bool) -> Iterato
 
 
 def _point(context: Context, start: sympy.Expr, *, closed: bool) -> sympy.Symbol:
-    """A new symbol for a point past the start. Its sign, if known, speeds the algebra."""
+    """A symbol for a point past the start. Its sign, if known, speeds the algebra."""
     positive = context.holds((less if closed else at_most)(0, start))
-    return sympy.Dummy("u", positive=True) if positive else sympy.Dummy("u", real=True)
+    return _POSITIVE if positive else _REAL
 
 
 def _made_of(value: Value, kind: type) -> tuple[sympy.Expr, sympy.Symbol, sympy.Expr, sympy.Expr]:
@@ -87,7 +112,7 @@ class Rises:
         closed = context.supposing(at_most(start, u), at_most(u, end))
         closed.require("that it is smooth", *regular(function, u, smooth=True))
         inside = context.supposing(less(start, u), less(u, end))
-        inside.require("a positive derivative", less(0, function.diff(u)))
+        inside.require("a positive derivative", less(0, _derivative(function, u)))
         low, high = (At(named, u, place) for place in (start, end))
         return [Clause((), (less(low, high),), domain=(less(start, end),))]
 
@@ -129,7 +154,7 @@ class Integrated:
         inside.require(
             "the primitive's derivative",
             *regular(primitive, u, smooth=True),
-            equal(primitive.diff(u), integrand),
+            equal(_derivative(primitive, u), integrand),
         )
         low, high = (_end_value(primitive, u, place, context, inside) for place in (start, end))
         return [Clause((), (equal(total, high - low),))]

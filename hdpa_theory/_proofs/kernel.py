@@ -13,7 +13,7 @@ from sympy.core.assumptions import check_assumptions
 from sympy.logic.boolalg import Boolean
 
 from .deadline import OutOfTime, time_limit
-from .logic import Unsupported, all_of, at_most, equal, every, negated, some
+from .logic import Unsupported, all_of, at_most, counts_in_ones, equal, every, negated, some
 from .problem import Effort, translation_of, with_room
 from .quantity import Quantity, Value
 from .statement import Clause, Proof, Step, Use
@@ -107,14 +107,13 @@ def _by_induction(step: Step, context: Context, lookup: Lookup) -> None:
     assert step.induction is not None
     k, start, base = step.induction
     start = sympy.sympify(start, strict=True)
-    if not (k.is_integer and start.is_integer) or start.has(k):
+    if not (counts_in_ones(k) and start.is_integer) or start.has(k):
         raise Fails("induction needs an integer, and a start that is free of it")
     whole = Clause(context.given, step.claims)
     first, following = whole.at({k.name: start}), whole.at({k.name: k + 1})
     context.require("that the index is past its start", at_most(start, k))
     fixed = replace(context, given=tuple(given for given in context.given if not given.has(k)))
     fixed.require("that the start is in the index's range", *first.domain)
-    fixed.require("that the next index is in its range", *following.domain)
     _follows(replace(step, claims=first.claims), replace(context, given=first.given), base, lookup)
     later = replace(context, given=(*following.given, at_most(start, k)), facts=(whole,))
     _follows(replace(step, claims=following.claims), later, step.by, lookup)

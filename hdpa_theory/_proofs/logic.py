@@ -121,8 +121,26 @@ def substituted(formula: Any, values: dict) -> Any:
     return formula.xreplace(values)
 
 
+def put(node: Any, values: dict) -> Any:
+    """`substituted`, but nothing cancels: x/x stays undefined at 0."""
+    if node in values or not node.has(*values):
+        return values.get(node, node)
+    kept: tuple = (sympy.Add, sympy.Mul, sympy.Pow, sympy.Rel, sympy.And, sympy.Or, sympy.Not)
+    kept += (sympy.Abs, sympy.Max, sympy.Min, sympy.log, sympy.exp, sympy.floor, sympy.ceiling)
+    if isinstance(node, kept):
+        return node.func(*(put(part, values) for part in node.args), evaluate=False)
+    return substituted(node, values)
+
+
 def conjuncts(formulas: Iterable[Boolean]) -> list[Boolean]:
-    return [part for formula in formulas for part in sympy.And.make_args(formula)]
+    parts = (conjuncts(f.args) if isinstance(f, sympy.And) else [f] for f in formulas)
+    return [part for some_parts in parts for part in some_parts]
+
+
+def counts_in_ones(symbol: sympy.Symbol) -> bool:
+    """Whether it ranges over the integers, or over all of them from 0 or from 1."""
+    kinds = ({}, {"nonnegative": True}, {"positive": True})
+    return any(symbol.assumptions0 == sympy.Dummy(integer=True, **k).assumptions0 for k in kinds)
 
 
 def all_of(claims: Sequence[Boolean]) -> Boolean:

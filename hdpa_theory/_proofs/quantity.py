@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import sympy
@@ -43,6 +44,7 @@ class Quantity:
         """Whether it stands for its formula, as the library's closed forms always do."""
         return self in unfolded or isinstance(self.formula, ClosedForm)
 
+    @cache  # noqa: B019 (a quantity lives as long as the program)
     def body(self) -> sympy.Expr:
         if self.formula is None:
             raise Unsupported(f"{self.name} has no formula")

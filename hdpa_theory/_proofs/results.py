@@ -12,7 +12,7 @@ from sympy.logic.boolalg import Boolean
 
 from .._symbolic import law
 from .ledger.moment_claims import moment
-from .logic import Unsupported, all_of, at_most, equal, substituted
+from .logic import Unsupported, all_of, at_most, equal, put, substituted
 from .problem import Effort, follows
 from .quantity import Value
 from .statement import Clause
@@ -82,7 +82,7 @@ def by_eigenvalue_bound(claim: Boolean, given: Sequence[Boolean], effort: Effort
     # In terms of their excess over the edge, the terms add up to one new symbol.
     whole, *excess = (sympy.Dummy(nonnegative=True) for _ in matched)
     parts = zip(matched, bounds, [whole - sum(excess), *excess], strict=True)
-    general = substituted(claim, {term: edge + part for term, edge, part in parts})
+    general = put(claim, {term: edge + part for term, edge, part in parts})
     effort.methods.append("the ledger's eigenvalue-bound")
     return follows(general, [*given, at_most(sum(excess), whole)], effort)
 

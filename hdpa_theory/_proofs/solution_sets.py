@@ -12,7 +12,7 @@ from .._symbolic.functions import CriticalAlpha
 from . import cells, crossings
 from .cells import End
 from .deadline import OutOfTime, check_timeout, time_limit
-from .logic import Unsupported, equal, less, negated, substituted
+from .logic import Unsupported, counts_in_ones, equal, less, negated, put
 from .polynomials import COMPARE
 from .problem import Effort, Problem
 from .prover import assumptions_of, formula_of, screen
@@ -80,14 +80,11 @@ def holds_for(
 
 
 def _solve(claim: Boolean, symbol: sympy.Symbol, given: list[Boolean], effort: Effort) -> sympy.Set:
-    sign = "nonnegative" if symbol.is_nonnegative else "real"
-    x = sympy.Dummy(symbol.name, **{sign: True})
-    claim, *given = (substituted(formula, {symbol: x}) for formula in (claim, *given))
+    x = sympy.Dummy(symbol.name, real=True) if symbol.is_integer else symbol
+    claim, *given = (put(formula, {symbol: x}) for formula in (claim, *given))
     given = [*(sympy.Rel(x, 0, side, evaluate=False) for side in signs_of(symbol)), *given]
     for other in {*symbols_of(claim, *given), symbol}:
-        special = other.is_even is not None or other.is_prime or other.is_composite
-        whole = other == symbol and other.is_integer and not special
-        if other.is_rational is not None and not whole:
+        if other.is_rational is not None and not (other == symbol and counts_in_ones(symbol)):
             raise Unsupported(
                 f"{other} must range over the reals; only the symbol may be an integer"
             )

@@ -60,6 +60,7 @@ def check(script: str, deadline: float) -> Answer:
             if (left := deadline - time.monotonic()) <= 0:
                 return Answer()
             solver.set("timeout", int(1000 * min(left, _FIRST_SECONDS * 3 ** min(turn, 9))) + 1)
+            solver.set("ctrl_c", False)  # Z3 would swallow it.
             solver.from_string(script)
             try:
                 answer = solver.check()

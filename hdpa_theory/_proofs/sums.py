@@ -9,7 +9,17 @@ from sympy.logic.boolalg import Boolean
 
 from .._symbolic.assumed import ForAll
 from . import results
-from .logic import Unsupported, at_most, conjuncts, equal, less, substituted, unequal
+from .logic import (
+    Unsupported,
+    at_most,
+    conjuncts,
+    counts_in_ones,
+    equal,
+    less,
+    put,
+    substituted,
+    unequal,
+)
 from .problem import Effort, follows
 from .quantity import Value
 from .translation import symbols_of
@@ -85,7 +95,7 @@ def _facts(
         k = sympy.Dummy(integer=True)
         guess = sympy.summation(_term(total, k), (k, first, i))
         checks = (
-            equal(guess - guess.xreplace({i: i - 1}), term),
+            equal(guess, guess.xreplace({i: i - 1}) + term),
             equal(guess.xreplace({i: first - 1}), 0),
         )
         if not guess.has(sympy.Sum) and all(_holds(check, inside, effort) for check in checks):
@@ -178,7 +188,7 @@ def counters(*formulas: sympy.Basic) -> list[sympy.Symbol]:
 
 def by_induction(claim: Boolean, assumptions: Sequence[Boolean], effort: Effort) -> bool:
     assumptions = conjuncts(assumptions)
-    for k in counters(claim):
+    for k in filter(counts_in_ones, counters(claim)):
         starts = [sympy.Integer(bool(k.is_positive))] * bool(k.is_nonnegative)
         for bound in assumptions:
             if isinstance(bound, sympy.core.relational._Inequality) and bound.gts == k:
@@ -190,7 +200,7 @@ def by_induction(claim: Boolean, assumptions: Sequence[Boolean], effort: Effort)
         if (
             directly(claim, [*assumptions, equal(k, max(starts))], effort)
             and all(directly(a, later, effort) for a in assumptions if a.has(k))
-            and directly(substituted(claim, {k: k + 1}), [*later, claim], effort)
+            and directly(put(claim, {k: k + 1}), [*later, claim], effort)
         ):
             effort.methods.append(f"induction on {k}")
             return True

@@ -1,7 +1,7 @@
 """From SymPy claims to polynomial conditions, with a record of where each part is defined."""
 
-from collections.abc import Collection, Iterable, Iterator
-from functools import cache, lru_cache, reduce
+from collections.abc import Collection, Iterable
+from functools import lru_cache, reduce
 from typing import Any
 
 import sympy
@@ -38,6 +38,19 @@ def _free(formula: sympy.Basic) -> frozenset[sympy.Symbol]:
     return frozenset(s for s in formula.free_symbols - names if not isinstance(s, sympy.Indexed))
 
 
+@lru_cache(maxsize=4096)
+def _radicands(expression: sympy.Basic, unfold: tuple[Quantity, ...]) -> frozenset[sympy.Expr]:
+    """What stands under a square root and is plain enough to be declared as a square."""
+    found = set()
+    for node in expression.atoms(sympy.Pow, Value):
+        if node.is_Pow and node.exp.is_Rational and node.exp.q == 2:
+            found.add(node.base)
+        elif not node.is_Pow and node.quantity.is_open(unfold):
+            inner = _radicands(node.quantity.body(), unfold)
+            found |= {base.xreplace(node.arguments) for base in inner}
+    return frozenset(base for base in found if not base.has(sympy.Pow, Value))
+
+
 def _rank(symbol: Any) -> tuple:
     """An order that is the same in every run."""
     return symbol.name, getattr(symbol, "dummy_index", 0), sorted(symbol.assumptions0.items())
@@ -58,7 +71,7 @@ class Translation:
     ) -> None:
         self.arithmetic, self.unknowns = arithmetic, Unknowns(arithmetic)
         self.side_conditions: list[Formula] = []
-        self._unfold, self._body = unfold, cache(Quantity.body)
+        self._unfold = unfold
         self._terms: dict[sympy.Expr, Term] = {}
         self._roots: dict[tuple[str, int], Ratio] = {}
         self._nested = False
@@ -67,22 +80,13 @@ class Translation:
         for symbol in self.symbols:
             require_real(symbol)
         self._terms.update({s: self.term(value) for s, value in fixed.items()})
-        self._declare(set(self._radicands(sympy.Tuple(*formulas))))
+        self._declare(set().union(*(_radicands(formula, tuple(unfold)) for formula in formulas)))
         for symbol in self.symbols:
             value = self._terms[symbol].value
             arithmetic.facts += [arithmetic.compare(value, sign) for sign in signs_of(symbol)]
 
     def _opens(self, node: Any) -> bool:
         return isinstance(node, Value) and node.quantity.is_open(self._unfold)
-
-    def _radicands(self, expression: sympy.Basic) -> Iterator[sympy.Expr]:
-        for node in expression.atoms(sympy.Pow, Value):
-            if isinstance(node, sympy.Pow):
-                if node.exp.is_Rational and node.exp.q == 2:
-                    yield node.base
-            elif self._opens(node):
-                inner = self._radicands(self._body(node.quantity))
-                yield from (base.xreplace(node.arguments) for base in inner)
 
     def _declare(self, radicands: set[sympy.Expr]) -> None:
         """Each symbol in terms of variables, among which are roots such as s = √γ."""
@@ -159,7 +163,7 @@ class Translation:
             return self._within(inside, outer | {symbol: self.term(place)})
         if self._opens(expression):
             arguments = {s: self.term(value) for s, value in expression.arguments.items()}
-            return self._within(self._body(expression.quantity), arguments)
+            return self._within(expression.quantity.body(), arguments)
         if isinstance(expression, sympy.Sum) and self._nested:
             raise Unsupported("a sum cannot be unfolded")
         if not isinstance(expression, sympy.Add | sympy.Mul | sympy.Abs | sympy.Max | sympy.Min):

@@ -44,7 +44,7 @@ def integrals(
 
 @entry("Theorem 2")
 def law_edges(proof: Proof) -> None:
-    """The density lives between (1 − √γ)² and (1 + √γ)², and t > 0 runs through that range."""
+    """The density lives between (1 − √γ)² and (1 + √γ)², and κ and t follow from those edges."""
     edges = equal(library(law.lower_edge), a), equal(library(law.upper_edge), b)
     proof.conclude("edges", "The edges.", *edges)
     by_edges = library(law.density_from_edges, lower=x - a, upper=b - x)
