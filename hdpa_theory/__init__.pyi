@@ -27,6 +27,7 @@ from ._plots.studies import plot_error_rates as plot_error_rates
 from ._plots.studies import plot_phi_curves as plot_phi_curves
 from ._plots.studies import save_paper_figures as save_paper_figures
 from ._proofs.prover import prove as prove
+from ._proofs.solution_sets import holds_for as holds_for
 from ._proofs.verdict import Verdict as Verdict
 from ._proofs.verification import Ledger as Ledger
 from ._proofs.verification import verify as verify
