@@ -8,7 +8,6 @@ import sympy
 from sympy.core.function import ArgumentIndexError
 
 from . import cited, law, noise, precision, symbols
-from .notation import AtanRemainder as AtanRemainder
 from .notation import with_levels
 
 _ALPHA = sympy.Dummy("alpha", positive=True)
