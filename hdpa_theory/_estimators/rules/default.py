@@ -42,10 +42,12 @@ def _white(
 ) -> Answer:
     scores = tracy_widom.scores(spectrum, noise=noise)
     margins = _margins(scores)
-    # Enough eigenvalues taken off the top make any noise look white, so the fit is judged early.
+    # Enough eigenvalues taken off the top make any noise look white, so the fit is judged early,
+    # and one earlier if not even the first component is clear.
     significant = leading_run(scores[:-1] > THRESHOLD)
+    judged = max(significant - int(scores[0] < _MARGINAL), 0)
     # Making the columns' variances equal takes one standard deviation out of the spread.
-    misfit = tracy_widom.excess_spread(spectrum, significant) + equal_columns > _MISFIT
+    misfit = tracy_widom.excess_spread(spectrum, judged) + equal_columns > _MISFIT
     misfit = misfit or tracy_widom.crowded(spectrum, significant, 1 / 2)
     if before and not misfit and margins[0] > 0:
         # Row weights depend on the data, and so can make a component of their own.
@@ -71,8 +73,10 @@ def _fitted(white: Answer, *others: Spectrum, noise: float | None = None) -> Ans
     count, (low, high) = counts[chosen]
     # A component below the average eigenvalue is real, but minor.
     low, high = min(low, *map(fitted_noise.above_average, spectra)), max(high, *dimensions)
-    if not tracy_widom.misfit(white.spectrum, white.count.dimension, 1 / 4):  # It was a near thing.
-        high = max(high, white.count.dimension)
+    k = tracy_widom.significant(white.spectrum)
+    few = not tracy_widom.crowded(white.spectrum, k, 1 / 4)
+    if few and tracy_widom.excess_spread(white.spectrum, k) < _MISFIT + DOUBT:  # It nearly fitted.
+        high = max(high, k)
     advice = f"Any number from {low} to {high} is plausible: see the plot, and compare the rules."
     note = (
         "White noise does not fit, so the components were tested against noise fitted to the "
