@@ -28,7 +28,7 @@ plain = sympy.Symbol("z")
         (Piecewise((1 / x, x > 0), (1, True)) > 0, ()),
         (Implies(x > 1, 1 / x < 1), ()),
         (Or(Eq(x, 0), 1 / x**2 > 0), ()),
-        (sympy.Xor(x > y, x <= y), ()),
+        (sympy.Xor(x > y, x**3 <= y**3), ()),
         (sympy.Equivalent(a > b, a**2 > b**2), ()),
         (Eq((x**2 - 1) / (x - 1), x + 1), Ne(x, 1)),
         (x > 4, sqrt(x) > 2),

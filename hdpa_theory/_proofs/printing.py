@@ -22,6 +22,9 @@ class _Printer(LatexPrinter):
             return rf"\left({self._print(power.base)}\right)^{{{power.exp}}}"
         return str(super()._print_Pow(power))
 
+    def _print_catalan(self, number: sympy.catalan, exp: None = None) -> str:
+        return rf"\mathrm{{Cat}}_{{{self._print(number.args[0])}}}"
+
     def _print_Indexed(self, member: sympy.Indexed) -> str:
         indices = ",".join(map(self._print, member.indices))
         return f"{{{self._print(member.base)}}}_{{{indices}}}"

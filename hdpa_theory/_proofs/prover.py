@@ -72,7 +72,7 @@ def prove(claim: Any, assuming: Any = (), *, timeout: float = DEFAULT_SECONDS) -
     except Exception as error:  # SymPy raises all kinds on odd expressions, and none is a verdict.
         verdict = Verdict(Status.UNDECIDED, f"the algebra failed: {type(error).__name__}: {error}")
     verdict = replace(verdict, claim=claim, assuming=assumptions)
-    if verdict.status is Status.SETTLED:
+    if verdict.status not in (Status.PROVED, Status.REFUTED):
         return verdict
     try:
         with time_limit(2):
@@ -192,14 +192,16 @@ def _require_a_point(given: list[Boolean], effort: Effort) -> None:
         raise Unsupported("no point was found at which the assumptions hold")
 
 
+def _names(*formulas: Boolean) -> set[sympy.Basic]:
+    return {*symbols_of(*formulas), *sympy.Tuple(*formulas).atoms(sympy.IndexedBase)}
+
+
 def _about_models(verdict: Verdict) -> str:
     """Name what a model in these symbols assumes, if the verdict reaches outside that."""
-    symbols = sympy.Tuple(verdict.claim, *verdict.assuming).free_symbols
+    symbols = _names(verdict.claim, *verdict.assuming)
     passed, point = conjuncts(verdict.assuming), verdict.counterexample
     for conditions in assumed.recorded():
-        missing = [
-            c for c in conjuncts(conditions) if c not in passed and c.free_symbols <= symbols
-        ]
+        missing = [c for c in conjuncts(conditions) if c not in passed and _names(c) <= symbols]
         if point is not None:
             missing = [c for c in missing if not shows(point, c, (), True)]
         else:

@@ -89,7 +89,7 @@ class Value(sympy.Expr):
     def _parts(self) -> tuple[list[sympy.Expr], dict[sympy.Symbol, sympy.Expr]]:
         shown, usual = self.quantity.notation.count("#"), self.quantity.usual
         rest = list(self.arguments.items())[shown:]
-        changed = {p: value for p, value in rest if value not in (p, usual.get(p))}
+        changed = {p: v for p, v in rest if v != usual.get(p) and getattr(v, "name", "") != p.name}
         return list(self.args[1 : shown + 1]), changed
 
     def _sympystr(self, printer: Any) -> str:

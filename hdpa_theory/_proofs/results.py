@@ -19,6 +19,8 @@ from .statement import Clause
 from .translation import symbols_of
 from .verification import ENTRIES, verify
 
+_CASES = (sympy.Function, sympy.Max, sympy.Min)  # At numbers, SymPy may fail to compare them.
+
 
 @cache
 def _result(name: str, key: str) -> Clause:
@@ -34,7 +36,7 @@ def _as_fact(clause: Clause) -> Boolean:
 
 def _ratios(everything: sympy.Basic) -> list[sympy.Expr]:
     roots = (p for p in everything.atoms(sympy.Pow) if p.exp == sympy.S.Half)
-    return sorted({root.base for root in roots}, key=str)
+    return sorted({r.base for r in roots if not r.base.has(*_CASES)}, key=str)
 
 
 def _eigenvalues(term: sympy.Expr, everything: sympy.Basic) -> Iterator[tuple[str, dict]]:
@@ -44,7 +46,10 @@ def _eigenvalues(term: sympy.Expr, everything: sympy.Basic) -> Iterator[tuple[st
     rationals = sorted(number for number in term.atoms(sympy.Rational) if number > 0)
     variances = dict.fromkeys([sympy.S.One, *leaves, *(leaf**2 for leaf in leaves), *rationals])
     piecewise = isinstance(term, sympy.Piecewise)
-    value = (term.args[0].expr if piecewise else term).xreplace(point)
+    value = term.args[0].expr if piecewise else term
+    if value.has(*_CASES):
+        return
+    value = value.xreplace(point)
     for spike, ratio, variance in itertools.product(leaves, _ratios(everything), variances):
         formula = (spike + variance) * (1 + ratio * variance / spike)
         if value.is_Rational and formula.xreplace(point) == value:

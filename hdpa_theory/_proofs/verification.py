@@ -8,15 +8,19 @@ from .._display import Grid, ShownAsGrid
 from . import kernel, second_opinion
 from .latex_export import document
 from .ledger import (
+    boundary_claims,
     bulk_claims,
+    estimate_claims,
     example_claims,
     hdpa_claims,
     law_claims,
     literature,
+    masking_claims,
     moment_claims,
     noise_claims,
     noise_examples,
     noise_forms,
+    noise_jump_claims,
     pa_claims,
     spectrum_claims,
     sum_claims,
@@ -34,14 +38,18 @@ ENTRIES = {
         law_claims,
         moment_claims,
         spectrum_claims,
+        estimate_claims,
         sum_claims,
         pa_claims,
+        boundary_claims,
         example_claims,
         theorem_3_claims,
         hdpa_claims,
+        masking_claims,
         bulk_claims,
         noise_forms,
         noise_claims,
+        noise_jump_claims,
         noise_examples,
     )
     for value in vars(module).values()

@@ -1,19 +1,18 @@
-"""Section 5: the debiasing, Theorem 4 and its corollary, and HDPA beyond them."""
+"""Section 5: the debiasing, Theorem 4 and its corollary."""
 
 import sympy
-from sympy import Piecewise, sqrt
+from sympy import sqrt
 
 from ..._symbolic import hdpa
 from ..._symbolic.symbols import c, gamma_p, gamma_r, noise_variance, spike, tau
 from ..logic import at_most, equal, less, unequal
-from ..quantity import Quantity, library
+from ..quantity import library
 from ..statement import Proof, entry
 from . import printed
-from .example_claims import unit
-from .literature import marchenko_pastur, model
-from .printed import gamma, noise_norm
+from .literature import marchenko_pastur
+from .printed import gamma
 from .spectrum_claims import NOISE, SPIKE, lost, theorem_1, theorem_2, threshold, threshold_remark
-from .terms import ASSUMPTION_1, d, eigenvalue, f, h, in_ratio, j, k, spikes, visible
+from .terms import ASSUMPTION_1, d, eigenvalue, f, h, in_ratio, j, spikes, visible
 
 LOWER, UPPER = (noise_variance * (1 + side * sqrt(gamma_p)) ** 2 for side in (-1, 1))
 IN_BULK = [at_most(LOWER, tau), at_most(tau, UPPER)]
@@ -154,162 +153,4 @@ def jump_in_c(proof: Proof) -> None:
         "Its distance from −σ²γ_r vanishes with γ_p.",
         less(0, excess),
         less(excess, noise_variance * (gamma_p + gamma_r * sqrt(gamma_p))),
-    )
-
-
-extended = Quantity(
-    "h_extended",
-    r"h^+_{#1}",
-    (k, *h.parameters[1:]),
-    lambda: Piecewise((SIGNAL, equal(k, 0)), (h(k), True)),
-)
-
-
-def _change(index: sympy.Expr) -> sympy.Expr:
-    return extended(index + 1) - extended(index)
-
-
-@entry("new", "d = 0, or Assumption 1")
-def zero_dimension(proof: Proof) -> None:
-    """With h_0 = γ_r σ² and the search starting at j = 0, HDPA is consistent for d = 0 too."""
-    proof.suppose(equal(d, 0) | ASSUMPTION_1)
-    signal = proof.step(
-        "Up to d, h has the signal's value.",
-        equal(extended(k), SIGNAL),
-        given=[at_most(k, d)],
-        cases=[equal(k, 0), less(0, k)],
-        by=[theorem_4["signal"](j=k)],
-        unfold=[extended],
-    )
-    noise = proof.step(
-        "Then that of noise.",
-        equal(extended(k), AT_EDGE),
-        given=[less(d, k)],
-        by=[theorem_4["noise"](j=k)],
-        unfold=[extended],
-    )
-    proof.conclude(
-        "least",
-        "Every other increment is larger.",
-        less(_change(d), _change(k)),
-        given=[unequal(k, d)],
-        cases=[less(k, d), less(d, k)],
-        by=[signal(k=d), noise(k=d + 1), signal, signal(k=k + 1), noise, noise(k=k + 1)],
-    )
-
-
-def _masked(value: sympy.Expr) -> sympy.Expr:
-    return printed.h(value, noise_norm)
-
-
-@entry("new")
-def any_spike(proof: Proof) -> None:
-    """h has three regimes: a spike is visible, masked by the augmentation, or lost in the data."""
-    value, as_noise = spikes[j], threshold_remark["norm"]
-    regimes = [visible(value), visible(value, gamma_p) & lost(value), lost(value, gamma_p)]
-    masked = proof.conclude(
-        "masked",
-        "f still finds λ, but the norm is that of noise.",
-        equal(h(j), _masked(value)),
-        given=[SPIKE, visible(value, gamma_p), lost(value)],
-        by=[debiasing["spike"], as_noise],
-        unfold=[h],
-    )
-    gone = proof.conclude(
-        "lost",
-        "A lost spike is noise.",
-        equal(h(j), AT_EDGE),
-        given=[SPIKE, regimes[2]],
-        by=[debiasing["lost"], as_noise],
-        unfold=[h],
-    )
-    proof.conclude(
-        "library",
-        "The library's formulas for any spike.",
-        equal(h(j), library(hdpa.h_limit, spike=value)),
-        equal(AT_EDGE - h(j), library(hdpa.jump_limit, spike=value)),
-        equal(library(hdpa.h_masked), _masked(spike)),
-        given=[SPIKE],
-        cases=regimes,
-        by=[theorem_4["visible"], masked, gone],
-    )
-
-
-@entry("new", "σ²√γ_p < λ_d ≤ σ²√γ; the other spikes are visible")
-def masked_jump(proof: Proof) -> None:
-    """If γ_r breaks Assumption 1, the jump splits in two drops.
-
-    HDPA is right exactly while the second is the larger.
-    """
-    value = spikes[d]
-    proof.suppose(
-        less(0, d), visible(value, gamma_p), lost(value), equal(d, 1) | visible(spikes[d - 1])
-    )
-    signal = proof.step(
-        "Before d, h has the signal's value.",
-        equal(extended(k), SIGNAL),
-        given=[less(k, d)],
-        cases=[equal(k, 0), less(0, k)],
-        by=[model["order"](i=k, j=d - 1), theorem_4["visible"](j=k)],
-        unfold=[extended],
-    )
-    noise = proof.step(
-        "After d, that of noise.",
-        equal(extended(k), AT_EDGE),
-        given=[less(d, k)],
-        by=[theorem_4["noise"](j=k)],
-        unfold=[extended],
-    )
-    middle = proof.step(
-        "At d it is masked.",
-        equal(extended(d), _masked(value)),
-        by=[any_spike["masked"](j=d)],
-        unfold=[extended],
-    )
-    around = [signal(k=d - 1), middle, noise(k=d + 1)]
-    proof.conclude(
-        "drops",
-        "The masked value lies between the two.",
-        at_most(_change(d - 1), 0),
-        less(_change(d), 0),
-        equal(_change(d - 1) + _change(d), printed.jump),
-        by=around,
-    )
-    proof.conclude(
-        "flat",
-        "Every other increment is 0.",
-        equal(_change(k), 0),
-        given=[unequal(k, d - 1), unequal(k, d)],
-        cases=[less(k, d - 1), less(d, k)],
-        by=[signal, signal(k=k + 1), noise, noise(k=k + 1)],
-    )
-    proof.conclude(
-        "right",
-        "The second drop is the larger while the masked value is past the middle.",
-        sympy.Equivalent(
-            less(_change(d), _change(d - 1)), less(SIGNAL + printed.jump / 2, _masked(value))
-        ),
-        by=around,
-    )
-
-
-@entry("new")
-def hdpa_is_scale_equivariant(proof: Proof) -> None:
-    """Multiplying all variances by u multiplies the limit of h by u, so the answer stays."""
-    value, variance = spikes[j], unit * noise_variance
-    proof.conclude(
-        "spike",
-        "For a spike, in each regime.",
-        equal(library(hdpa.h_limit, spike=unit * value, noise_variance=variance), unit * h(j)),
-        given=[SPIKE],
-        cases=[visible(value), visible(value, gamma_p) & lost(value), lost(value, gamma_p)],
-        by=[any_spike["library"]],
-    )
-    noise = theorem_4["noise"]
-    proof.conclude(
-        "noise",
-        "For noise.",
-        equal(h(j, noise_variance=variance), unit * h(j)),
-        given=[NOISE],
-        by=[noise, noise(noise_variance=variance)],
     )

@@ -101,7 +101,7 @@ def rotation_invariance(proof: Proof) -> None:
 @cited_fact(
     "not in the paper",
     f"{cited.spike_fluctuation.source}; {cited.edge_fluctuation.source}",
-    "Gaussian data; distinct spikes; none at the threshold",
+    "Gaussian data",
 )
 def fluctuations(proof: Proof) -> None:
     """For Gaussian data a simple spike fluctuates as a Gaussian, and the edge as Tracy-Widom."""
@@ -110,9 +110,9 @@ def fluctuations(proof: Proof) -> None:
         "spike",
         "",
         equal(terms.variance(j, ratio=ratio), value),
-        given=[_SPIKE, less(0, slope(spikes[j]))],
+        given=[_SPIKE, less(0, slope(spikes[j])), *terms.SIMPLE],
     )
-    turn = [less(1, alpha), equal(terms.rise(alpha), 0)]
+    turn = [less(1, alpha), equal(terms.rise(alpha), 0), terms.visible(spikes[d], ratio)]
     cube = (noise_variance * cited.edge_fluctuation()) ** 3
     proof.conclude("edge", "", equal(terms.scale(ratio=ratio) ** 3, cube), given=turn)
 

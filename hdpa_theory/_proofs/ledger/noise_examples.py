@@ -9,7 +9,8 @@ from ..logic import at_most, equal, less
 from ..statement import Proof, Use, entry
 from . import terms
 from .literature import noise_spectrum
-from .noise_claims import FIRST, TOP, TURN, found, h, level_map, unequal_jump, weight
+from .noise_claims import FIRST, TOP, TURN, found, h, level_map, weight
+from .noise_jump_claims import unequal_jump
 from .terms import added_norm, count, d, data_map, data_slope, j, level, rate, spikes
 
 _LEVELS, _RATE = (Rational(3, 2), Rational(1, 2)), Rational(1, 4)

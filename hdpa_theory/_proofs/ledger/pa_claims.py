@@ -4,17 +4,15 @@ import sympy
 from sympy import Equivalent, sqrt
 
 from ..._symbolic import pa
-from ..._symbolic.symbols import gamma_p, gamma_r, noise_variance, root_ratio
-from ..calculus import LastTerm, Rises
+from ..calculus import LastTerm
 from ..logic import at_most, equal, less
 from ..quantity import Quantity, library
 from ..statement import Induction, Proof, entry
 from . import printed
-from .printed import edge, gamma, noise_norm
+from .printed import edge, noise_norm
 from .spectrum_claims import theorem_1
-from .sum_claims import AT_EDGE, eigenvalue_sums, growth, intercept, ordered_limits
+from .sum_claims import AT_EDGE, eigenvalue_sums, ordered_limits
 from .terms import (
-    ASSUMPTION_1,
     d,
     eigenvalue,
     ell,
@@ -24,9 +22,7 @@ from .terms import (
     norm,
     norms,
     phi,
-    spikes,
     total,
-    visible,
 )
 
 rho, nu, e = sympy.symbols("rho nu e", positive=True)
@@ -231,88 +227,4 @@ def overestimation(proof: Proof) -> None:
         given=[less(gap(), 0), less(d, k)],
         by=[sign, up(m=1)],
         unfold=[gap],
-    )
-
-
-a, b = sympy.symbols("a b", nonnegative=True)
-later, further = sympy.symbols("gammaprime_r sprime", positive=True)
-balance = Quantity(
-    "balance",
-    r"\gamma_p^0\left(#1\right)",
-    (root_ratio, a, b, noise_variance),
-    lambda: pa.balancing_gamma_p(eigenvalue_sum=a + b * root_ratio**2),
-)
-critical = Quantity(
-    "balance_at_threshold",
-    r"\gamma_p^1\left(#1\right)",
-    balance.parameters,
-    lambda: pa.balancing_gamma_p(
-        eigenvalue_sum=a + b * root_ratio**2 + noise_variance * (1 + root_ratio) ** 2
-    ),
-)
-
-
-@entry("new; Theorem 3 (i) gives existence only", "Assumption 1")
-def uniqueness(proof: Proof) -> None:
-    """As γ_r grows the gap changes sign at most once, so γ_r⁰ is unique.
-
-    The γ_p that balances it also rises when the weakest spike moves along at the threshold.
-    """
-    s, sums = root_ratio, {"a": intercept(d), "b": growth(d)}
-    rises = proof.step(
-        "γ_p⁰ rises with s = √γ.",
-        less(balance(s), balance(further)),
-        given=[less(s, further)],
-        by=[Rises(balance(s), s, s, further)],
-    )
-    affine = eigenvalue_sums["affine"](k=d)
-    sign = proof.conclude(
-        "sign",
-        "The gap has the sign of γ_p − γ_p⁰(s).",
-        equal(gap(), (gamma_p - balance(sqrt(gamma), **sums)) / gamma),
-        given=[ASSUMPTION_1],
-        by=[affine, gap_identity["library"]],
-        unfold=[balance],
-    )
-    proof.conclude(
-        "once",
-        "So once it is not positive, it stays negative.",
-        less(gap(gamma_r=later), 0),
-        given=[less(gamma_r, later), visible(spikes[d], gamma_p + later), at_most(gap(), 0)],
-        by=[
-            affine,
-            sign,
-            sign(gamma_r=later),
-            rises(root_ratio=sqrt(gamma), sprime=sqrt(gamma_p + later), **sums),
-        ],
-    )
-    proof.conclude(
-        "critical",
-        "It also rises with a spike at the threshold.",
-        less(critical(s), critical(further)),
-        given=[less(s, further)],
-        by=[Rises(critical(s), s, s, further)],
-    )
-    between = less(s**2 / 2, critical(s)), less(critical(s), s**2)
-    proof.conclude("between", "It lies between s²/2 and s².", *between, unfold=[critical])
-
-
-@entry("new", "any σ²")
-def gamma_r0_bound(proof: Proof) -> None:
-    """γ_r⁰ < γ_p/(d² + 3d + 1): from there on the gap is negative."""
-    proof.suppose(at_most(gamma_p / (d**2 + 3 * d + 1), gamma_r))
-    large = proof.step(
-        "No eigenvalue is below the edge, so ρ > d.",
-        less(d, relative()),
-        by=[eigenvalue_sums["least"](k=d)],
-        unfold=[relative],
-    )
-    negative = proof.step(
-        "That suffices.", less(scree(rho), noise_norm), given=[less(d, rho)], unfold=[scree]
-    )
-    proof.conclude(
-        "bound",
-        "So the gap is negative.",
-        less(gap(), 0),
-        by=[large, negative(rho=relative()), gap_identity["rho"]],
     )

@@ -9,7 +9,7 @@ from sympy import Integral, Sum, sqrt
 from ..._symbolic import cited, noise, symbols
 from ..._symbolic.symbols import alpha, gamma_p, gamma_r, n, noise_variance, ratio, spike, tau, x
 from ..calculus import Limit
-from ..logic import less
+from ..logic import equal, less
 from ..quantity import Quantity
 from . import printed
 from .printed import gamma
@@ -48,6 +48,10 @@ def visible(value: sympy.Expr, total: sympy.Expr = gamma) -> Any:
 
 
 ASSUMPTION_1 = visible(spikes[d])
+SIMPLE = [
+    equal(j, 1) | less(spikes[j], spikes[j - 1]),
+    equal(j, d) | less(spikes[j + 1], spikes[j]),
+]
 
 
 def _limit(name: str, notation: str, index: sympy.Symbol, meaning: str) -> Quantity:

@@ -1,0 +1,104 @@
+"""Where PA's gap changes sign: only once, and below a bound."""
+
+import sympy
+from sympy import sqrt
+
+from ..._symbolic import pa
+from ..._symbolic.symbols import gamma_p, gamma_r, noise_variance, root_ratio
+from ..calculus import Rises
+from ..logic import at_most, equal, less
+from ..quantity import Quantity
+from ..statement import Proof, entry
+from .pa_claims import gap_identity, relative, rho, scree
+from .printed import gamma, noise_norm
+from .sum_claims import eigenvalue_sums, growth, intercept
+from .terms import (
+    ASSUMPTION_1,
+    d,
+    gap,
+    spikes,
+    visible,
+)
+
+a, b = sympy.symbols("a b", nonnegative=True)
+later, further = sympy.symbols("gammaprime_r sprime", positive=True)
+balance = Quantity(
+    "balance",
+    r"\gamma_p^0\left(#1\right)",
+    (root_ratio, a, b, noise_variance),
+    lambda: pa.balancing_gamma_p(eigenvalue_sum=a + b * root_ratio**2),
+)
+critical = Quantity(
+    "balance_at_threshold",
+    r"\gamma_p^1\left(#1\right)",
+    balance.parameters,
+    lambda: pa.balancing_gamma_p(
+        eigenvalue_sum=a + b * root_ratio**2 + noise_variance * (1 + root_ratio) ** 2
+    ),
+)
+
+
+@entry("new; Theorem 3 (i) gives existence only", "Assumption 1")
+def uniqueness(proof: Proof) -> None:
+    """As γ_r grows the gap changes sign at most once, so γ_r⁰ is unique.
+
+    The γ_p that balances it also rises when the weakest spike moves along at the threshold.
+    """
+    s, sums = root_ratio, {"a": intercept(d), "b": growth(d)}
+    rises = proof.step(
+        "γ_p⁰ rises with s = √γ.",
+        less(balance(s), balance(further)),
+        given=[less(s, further)],
+        by=[Rises(balance(s), s, s, further)],
+    )
+    affine = eigenvalue_sums["affine"](k=d)
+    sign = proof.conclude(
+        "sign",
+        "The gap has the sign of γ_p − γ_p⁰(s).",
+        equal(gap(), (gamma_p - balance(sqrt(gamma), **sums)) / gamma),
+        given=[ASSUMPTION_1],
+        by=[affine, gap_identity["library"]],
+        unfold=[balance],
+    )
+    proof.conclude(
+        "once",
+        "So once it is not positive, it stays negative.",
+        less(gap(gamma_r=later), 0),
+        given=[less(gamma_r, later), visible(spikes[d], gamma_p + later), at_most(gap(), 0)],
+        by=[
+            affine,
+            sign,
+            sign(gamma_r=later),
+            rises(root_ratio=sqrt(gamma), sprime=sqrt(gamma_p + later), **sums),
+        ],
+    )
+    proof.conclude(
+        "critical",
+        "It also rises with a spike at the threshold.",
+        less(critical(s), critical(further)),
+        given=[less(s, further)],
+        by=[Rises(critical(s), s, s, further)],
+    )
+    between = less(s**2 / 2, critical(s)), less(critical(s), s**2)
+    proof.conclude("between", "It lies between s²/2 and s².", *between, unfold=[critical])
+
+
+@entry("new", "any σ²")
+def gamma_r0_bound(proof: Proof) -> None:
+    """γ_r⁰ < γ_p/(d² + 3d + 1): from there on the gap is negative."""
+    proof.suppose(at_most(gamma_p / (d**2 + 3 * d + 1), gamma_r))
+    large = proof.step(
+        "No eigenvalue is below the edge, so ρ > d.",
+        less(d, relative()),
+        by=[eigenvalue_sums["least"](k=d)],
+        unfold=[relative],
+    )
+    negative = proof.step(
+        "That suffices.", less(scree(rho), noise_norm), given=[less(d, rho)], unfold=[scree]
+    )
+    proof.conclude(
+        "bound",
+        "So the gap is negative.",
+        less(gap(), 0),
+        by=[large, negative(rho=relative()), gap_identity["rho"]],
+    )
