@@ -51,6 +51,7 @@ PAIRS = {
     "integers": lambda false: (2**k >= k**2, k >= 4 - false),
     "closed sum": lambda false: (Eq(Sum(i ** (1 + false), (i, 1, d)), d * (d + 1) / 2),),
     "induction": lambda false: (Sum(1 / i ** (2 - false), (i, 1, d)) <= 2 - 1 / d,),
+    "jump": lambda false: (two.jump() < 0 if false else two.jump() <= 0,),
     "order": lambda false: (Eq(two.h(1), two.h(2)), l2 > 1 if false else two.identifiable),
     "index": lambda false: (two.eigenvalue(j) >= two.eigenvalue(j + 1) + false,),
     "bound": lambda false: (three.phi_gap() < 0, [three.identifiable, r >= p / (19 + 2 * false)]),

@@ -139,7 +139,7 @@ def conjuncts(formulas: Iterable[Boolean]) -> list[Boolean]:
 
 def counts_in_ones(symbol: sympy.Symbol) -> bool:
     """Whether it ranges over the integers, or over all of them from 0 or from 1."""
-    kinds = ({}, {"nonnegative": True}, {"positive": True})
+    kinds: tuple[dict, ...] = ({}, {"nonnegative": True}, {"positive": True})
     return any(symbol.assumptions0 == sympy.Dummy(integer=True, **k).assumptions0 for k in kinds)
 
 

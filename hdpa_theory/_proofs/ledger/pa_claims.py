@@ -87,12 +87,6 @@ def increments_grow(proof: Proof) -> None:
     increment = proof.conclude(
         "increment", "The increment.", equal(change, formula), by=[past, past(m=m + 1)]
     )
-    proof.conclude(
-        "grows",
-        "So the increments grow.",
-        less(change, phi(d + m + 2) - phi(d + m + 1)),
-        by=[SIGN(k=d), increment, increment(m=m + 1)],
-    )
     zero = (sqrt(1 + 4 / nu) - 3) / 2
     root = proof.step(
         "The zero of a quadratic.",
@@ -106,6 +100,13 @@ def increments_grow(proof: Proof) -> None:
         equal(change, noise_norm - scree(place)),
         by=[increment],
         unfold=[scree],
+    )
+    falls = proof.step("R falls.", less(scree(rho + 1), scree(rho)), unfold=[scree])
+    proof.conclude(
+        "grows",
+        "So the increments grow.",
+        less(change, phi(d + m + 2) - phi(d + m + 1)),
+        by=[SIGN(k=d), by_rho, by_rho(m=m + 1), falls(rho=place)],
     )
     sign = proof.conclude(
         "sign",
