@@ -185,3 +185,11 @@ def test_a_repeated_spike_is_covered_and_overlaps_its_subspace():
 def test_bad_arguments_are_named(call, named):
     with pytest.raises((ValueError, TypeError), match=named):
         call()
+
+
+def test_each_of_a_symbolic_number_of_spikes_takes_its_own_case():
+    d = sympy.Symbol("d", integer=True, positive=True)
+    spikes, one = sympy.IndexedBase("lambda", shape=(d,), positive=True), sympy.S.One
+    gap = SpikedModel(spikes, one, 3).phi_gap().subs(d, 2).doit()
+    values = {member: [5, 1][member.indices[0] - 1] for member in gap.atoms(sympy.Indexed)}
+    assert gap.subs(values) == SpikedModel([5, 1], one, 3).phi_gap()

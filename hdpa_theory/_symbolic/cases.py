@@ -151,7 +151,9 @@ def own_cases(expression: Any) -> Any:
     """The expression with this module's Piecewise for SymPy's."""
     if not isinstance(expression, sympy.Expr):
         return expression
-    if not expression.is_Piecewise and 0 < len(_conditions(expression)) <= _MOST_FOLDED:
+    # Folding would pull a condition on a sum's index out of the sum.
+    bound = expression.has(sympy.Sum, sympy.Product, sympy.Integral)
+    if not (bound or expression.is_Piecewise) and 0 < len(_conditions(expression)) <= _MOST_FOLDED:
         expression = sympy.piecewise_fold(expression)
     return expression.replace(
         lambda part: type(part) is sympy.Piecewise,
