@@ -10,6 +10,7 @@ from .sources import Source
 _PROJECTIONS = 4
 _SAMPLED_ROWS, _SAMPLED_COLUMNS = 32, 64
 _MOST_DECIMALS = 9
+_LONG_ROW = 2048
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,16 @@ class Scan:
         return np.isfinite(self.reach) & np.isfinite(self.fingerprints).all(axis=0)
 
 
+def _down(extreme: np.ufunc, block: np.ndarray) -> np.ndarray:
+    """Reduce each column. NumPy pays for every short row, so many are laid side by side first."""
+    (n, p), fold = block.shape, _LONG_ROW // block.shape[1]
+    if not 1 < fold < n or not block.flags.c_contiguous:
+        return extreme.reduce(block, axis=0)
+    whole = n - n % fold
+    folded = extreme.reduce(block[:whole].reshape(-1, fold * p), axis=0).reshape(fold, p)
+    return extreme.reduce(np.vstack([folded, block[whole:]]), axis=0)
+
+
 def scan(source: Source, rows: np.ndarray, columns: np.ndarray) -> Scan:
     n, p, tall = len(rows), len(columns), len(columns) < len(rows)
     probes = np.random.default_rng(0).random((1 + _PROJECTIONS, n)) - 0.5
@@ -45,8 +56,8 @@ def scan(source: Source, rows: np.ndarray, columns: np.ndarray) -> Scan:
                 first[across] = piece[0]
             offsets = np.subtract(piece, first[across], dtype=float)
             sums[:, across] += product(probes[:, down], offsets)
-            below[across] = np.fmin(below[across], np.fmin.reduce(offsets, axis=0))
-            above[across] = np.fmax(above[across], np.fmax.reduce(offsets, axis=0))
+            below[across] = np.minimum(below[across], _down(np.minimum, offsets))
+            above[across] = np.maximum(above[across], _down(np.maximum, offsets))
         return Scan(rows, columns, first, below, above, first + sums[0], sums[1:])
 
 
