@@ -68,7 +68,7 @@ def about_proofs(ledger: Ledger) -> str:
     refuted = "; ".join(v.place for v in ledger if v.status is Status.REFUTED)
     return (
         f"The main results hold. {counts['proved']} statements are proved exactly, the formulas of "
-        f"Theorems 1 to 4 among them, given {counts['cited']} facts cited from the literature. "
+        f"Theorems 1 to 4 among them, given {counts['cited']} facts taken on trust. "
         f"{counts['refuted']} side statements need amending ({refuted}); each has a counterexample "
         "and a proved correction. Appendix A gives no noise variance, and its outcomes hold under "
         "either reading of its signal-to-noise ratio."

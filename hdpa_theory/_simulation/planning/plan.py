@@ -161,7 +161,7 @@ def plan(
     --------
     >>> from hdpa_theory import plan
     >>> found = plan([5, 3], p=40)
-    >>> 30 < found.n < 70, found.probability >= 0.95
+    >>> found.probability >= 0.95, plan([5, 3], p=40, n=found.n // 2).probability < 0.9
     (True, True)
     """
     r = None if r is None else whole_number("r", r, 1)
