@@ -124,6 +124,18 @@ def test_correlated_noise_raises_no_alarm_and_hides_no_clear_component(axis):
     assert np.mean(answers(160, 80, [50, 35, 25], noise) == 3) >= 0.95
 
 
+def test_correlated_columns_that_far_outnumber_the_rows():
+    def noise(rng, shape):
+        return signal.lfilter([1], [1, -0.5], rng.standard_normal(shape))
+
+    assert np.mean(answers(30, 1000, [], noise, count=60) > 0) <= 0.05
+    fits = [
+        estimate_dimension(spiked_sample(30, 1000, [], s, noise), "fitted-noise") for s in range(20)
+    ]
+    second = [sum(w * t**2 for t, w in fit.noise_spectrum.items()) for fit in fits]
+    assert np.mean(second) == pytest.approx((1 + 0.5**2) / (1 - 0.5**2), rel=0.06)
+
+
 def test_counts_raise_no_alarm():
     def noise(rng, shape):
         return rng.poisson(np.exp(rng.standard_normal(shape[1])), shape)

@@ -28,7 +28,9 @@ def _moments(spectrum: Spectrum, taken: np.ndarray) -> tuple[np.ndarray, np.ndar
     values = spectrum.eigenvalues / spectrum.eigenvalues[0]
     first, second = (np.cumsum(v[::-1])[::-1][taken].clip(1e-150) for v in (values, values**2))
     rows, columns = spectrum.n - 1.0 - taken, spectrum.p - taken
-    variance = columns * (second / first**2 * (1 - 1 / rows) - 1 / rows) - 1
+    # tr S² − (tr S)²/m has the mean (m − 1)(m + 2)/m² tr Σ², however many columns there are.
+    unbiased = rows**2 / np.maximum((rows - 1) * (rows + 2), 1)
+    variance = columns * (second / first**2 - 1 / rows) * unbiased - 1
     mean = first * spectrum.eigenvalues[0] * (spectrum.n - 1) / rows / columns
     return mean, variance.clip(_WHITE, columns)
 
