@@ -64,16 +64,22 @@ def _white(
     )
 
 
-def _fitted(white: Answer, *others: Spectrum, noise: float | None = None) -> Answer:
+def _fitted(
+    white: Answer, *others: Spectrum, noise: float | None = None, before: Matrix | None = None
+) -> Answer:
     """`others` are the same data under another scaling. A component must show in each."""
     spectra = (*others, white.spectrum)
     counts = fitted_noise.counted(*spectra)
     dimensions = [count.dimension for count, _ in counts]
-    chosen = dimensions.index(min(dimensions))
+    chosen, k = dimensions.index(min(dimensions)), tracy_widom.significant(white.spectrum)
+    # A misfit that leaves the count as it was is no reason to distrust the equalised data.
+    if before and dimensions[chosen] < dimensions[-1] == k <= tracy_widom.significant(
+        before.spectrum
+    ):
+        chosen = -1
     count, (low, high) = counts[chosen]
     # A component below the average eigenvalue is real, but minor.
     low, high = min(low, *map(fitted_noise.above_average, spectra)), max(high, *dimensions)
-    k = tracy_widom.significant(white.spectrum)
     few = not tracy_widom.crowded(white.spectrum, k, 1 / 4)
     if few and tracy_widom.excess_spread(white.spectrum, k) < _MISFIT + DOUBT:  # It nearly fitted.
         high = max(high, k)
@@ -116,7 +122,7 @@ def _with_equal_columns(matrix: Matrix) -> Answer:
     spectrum = in_original_units(counted, matrix)
     answer = _white(spectrum, before=level, equal_columns=True)
     if answer.misfit:
-        answer = _fitted(answer, standard.spectrum)
+        answer = _fitted(answer, standard.spectrum, before=level)
         if answer.spectrum is standard.spectrum and answer.noise:
             noise = float(remaining_noise(spectrum)[answer.count.dimension])
             answer.spectrum = answer.spectrum._times(noise / answer.noise)
