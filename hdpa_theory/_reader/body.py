@@ -20,7 +20,7 @@ _SUMMARIES = {"total", "totals", "grand total", "sum", "mean", "average", "media
 _LONG_HEADING = 10
 _HASH = ord("#")
 _SUBSTITUTE = "\x1f"  # For a delimiter that takes more than one byte.
-_LEAST_PIECE, _MOST_PIECE, _PIECES = 1 << 18, 1 << 22, 64
+_LEAST_PIECE, _MOST_PIECE, _PIECES = 1 << 18, 1 << 21, 32
 
 
 class Body:

@@ -65,17 +65,17 @@ def _table(text: Text, size: int, options: Options) -> tuple[RawTable, str]:
         blank = not first_lines[line - 1].replace(delimiter, "").strip()
         reason = "as asked" if line <= skip else BLANK if blank else "above the data"
         body.skipped[reason].append(line)
+    sample = [row for row in head if row.line >= start and len(row.cells) == shape.width]
+    quoted = layout.quoted_columns([first_lines[row.line - 1] for row in sample], shape)
+    used = max((layout.filled(row.cells) for row in sample), default=0)
+    names = header.names(heading, shape, used) if heading else None
+    del head, sample, first_lines  # In a wide table they rival the array.
     numbers, labels = body.read(text, size)
 
     table = RawTable(
-        body.values, shape.numeric, shape.width, None, labels, numbers, body.stray_text
+        body.values, shape.numeric, shape.width, names, labels, numbers, body.stray_text
     )
-    sample = [row for row in head if row.line >= start and len(row.cells) == shape.width]
-    quoted = layout.quoted_columns([first_lines[row.line - 1] for row in sample], shape)
     table.set_aside = dict.fromkeys(quoted, "in quotes, as labels are")
-    if heading:
-        used = max((layout.filled(row.cells) for row in sample), default=0)
-        table.names = header.names(heading, shape, used)
     if shape.decimal == ",":
         table.notes.append("The decimal mark is a comma.")
     where = f"line{'s' * (len(named) > 1)} {', '.join(spans(named))}"
