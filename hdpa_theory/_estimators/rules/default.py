@@ -72,10 +72,10 @@ def _fitted(
     counts = fitted_noise.counted(*spectra)
     dimensions = [count.dimension for count, _ in counts]
     chosen, k = dimensions.index(min(dimensions)), tracy_widom.significant(white.spectrum)
-    # A misfit that leaves the count as it was is no reason to distrust the equalised data.
-    if before and dimensions[chosen] < dimensions[-1] == k <= tracy_widom.significant(
-        before.spectrum
-    ):
+    # A misfit that leaves clear components as they were is no reason to distrust the equalising.
+    agreed = dimensions[chosen] < dimensions[-1] == k
+    clear = agreed and tracy_widom.scores(white.spectrum)[k - 1] >= _MARGINAL
+    if before and clear and k <= tracy_widom.significant(before.spectrum):
         chosen = -1
     count, (low, high) = counts[chosen]
     # A component below the average eigenvalue is real, but minor.
