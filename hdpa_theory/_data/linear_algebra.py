@@ -13,8 +13,6 @@ import numpy as np
 from scipy import linalg
 from threadpoolctl import ThreadpoolController
 
-from .._limits import require_memory as require_memory
-
 
 def median(values: np.ndarray) -> float:
     """NumPy's takes far longer to start than to work, and small data call for it often."""
@@ -46,13 +44,13 @@ class _OneThread:
                 self._limits.restore_original_limits()
 
 
-_ONE_THREAD, _SMALL_WORK = _OneThread(), 1e9
+ONE_THREAD, _SMALL_WORK = _OneThread(), 1e9
 
 
 def threads_for(data: object) -> AbstractContextManager:
     shape = getattr(data, "shape", None) or np.shape(getattr(data, "values", ()))
     small = math.prod(shape) * min(shape, default=1) < _SMALL_WORK
-    return _ONE_THREAD if small else nullcontext()
+    return ONE_THREAD if small else nullcontext()
 
 
 def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:

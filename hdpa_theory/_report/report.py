@@ -11,8 +11,8 @@ from typing import Any
 
 import jinja2
 from markupsafe import Markup, escape
-from threadpoolctl import threadpool_limits
 
+from .._data.linear_algebra import ONE_THREAD
 from .._display import Grid, cell_text
 from .._estimators.estimate import estimate_dimension
 from .._estimators.result import DimensionEstimate
@@ -167,7 +167,7 @@ def write_report(
     random, found = generator(rng), {}
     with (
         meanwhile(verify) as verified,
-        threadpool_limits(1),
+        ONE_THREAD,
         progress_of("Writing the report", sum(_SHARES.values()), shown=progress) as advance,
     ):
         if estimate:

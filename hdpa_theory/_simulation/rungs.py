@@ -1,9 +1,8 @@
 """Simulating every quantity of a model at one sample size."""
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
-from .._data.linear_algebra import Eigensystem, add_gram
+from .._data.linear_algebra import ONE_THREAD, Eigensystem, add_gram
 from .._data.spectrum import Spectrum
 from .._estimators.augmentation import Augmented, Draw, bartlett
 from .._limits import require_bytes
@@ -100,7 +99,7 @@ def simulate(
 
     table = np.empty(0)
     # The matrices are small, so more threads would only wait for each other.
-    with threadpool_limits(1):
+    with ONE_THREAD:
         for index in range(step.replicates):
             row = measure(model, *draw())
             table = table if index else np.empty((len(row), step.replicates))

@@ -11,6 +11,7 @@ from types import ModuleType
 import psutil
 from threadpoolctl import threadpool_limits
 
+from .._data.linear_algebra import ONE_THREAD
 from .._extras import require
 from .._limits import require_bytes
 from .pool import cores, local_pool
@@ -70,7 +71,7 @@ def on_local_cores(
     study: Study, tasks: Iterable[Task], workers: int
 ) -> Generator[Finished, None, None]:
     if workers <= 1:
-        with threadpool_limits(1):
+        with ONE_THREAD:
             yield from ((task, run_task(study, task)) for task in tasks)
     else:
         with local_pool(workers) as executor:

@@ -17,17 +17,13 @@ def _measurable(spectrum: Spectrum, k: int) -> int:
 
 
 def _rescaled(matrix: Matrix, sides: set[int]) -> Answer:
-    """Rescale these sides, and the other one too if the residuals then call for it."""
+    """Rescale the columns, and start again with the rows too if the residuals call for it."""
     scaled = rescaled_rounds.equalised(matrix, sides)
     spectrum = in_original_units(scaled, matrix)
     count = tracy_widom.count(spectrum)
     # To be told from the columns' own noise, each component needs about three of them.
-    misfit = tracy_widom.misfit(spectrum, count.dimension, 1 / 3 if COLUMNS in sides else 1 / 2)
-    left = rescaled_rounds.unequal_sides(
-        scaled, _measurable(spectrum, count.dimension), columns_scaled=COLUMNS in sides
-    )
-    if tracy_widom.crowded(spectrum, count.dimension, 1 / 2) and COLUMNS not in sides:
-        left |= {COLUMNS}
+    misfit = tracy_widom.misfit(spectrum, count.dimension, 1 / 3)
+    left = rescaled_rounds.unequal_sides(scaled, _measurable(spectrum, count.dimension))
     if left - sides:
         return _rescaled(matrix, sides | left)
     if COLUMNS in left:

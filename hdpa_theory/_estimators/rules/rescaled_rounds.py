@@ -18,13 +18,12 @@ _MOST_STAGES = 16
 _WIDE_GAP = 2
 
 
-def unequal_sides(matrix: Matrix, k: int, *, columns_scaled: bool) -> set[int]:
-    """The sides along which the noise left by k components is not of one size."""
+def unequal_sides(matrix: Matrix, k: int) -> set[int]:
+    """The sides along which the noise left by k components is not of one size, after scaling."""
     rows, columns = matrix.residuals(k)
-    allowance = _SCALED_ALLOWANCE if columns_scaled else 1
     found = {
         ROWS: unequal_rows(rows, columns, k),
-        COLUMNS: column_test(columns, matrix.n, k)(allowance),
+        COLUMNS: column_test(columns, matrix.n, k)(_SCALED_ALLOWANCE),
     }
     return {side for side, unequal in found.items() if unequal}
 

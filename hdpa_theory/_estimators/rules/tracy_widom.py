@@ -69,8 +69,8 @@ def misfit(spectrum: Spectrum, k: int, share: float = 1 / 2) -> str | None:
 
 def answer(prepared: Prepared, settings: Settings, rng: np.random.Generator) -> Answer:
     spectrum = prepared.spectrum
-    found = count(spectrum, noise=settings.noise)
-    passing = scores(spectrum, noise=settings.noise)[:-1] - THRESHOLD
+    past_edge = scores(spectrum, noise=settings.noise)
+    found, passing = first_accepted(law.sf(past_edge), LEVEL), past_edge[:-1] - THRESHOLD
     plausible = leading_run(passing > DOUBT), leading_run(passing > -DOUBT)
     problem = misfit(spectrum, found.dimension)
     return Answer("tracy-widom", found, spectrum, misfit=problem, plausible=plausible)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
+from ..._data.linear_algebra import ONE_THREAD
 from ..._data.preparation import Prepared, prepare
 from ..._data.spectrum import Spectrum
 from ..._estimators.answer import Settings
@@ -86,7 +86,7 @@ class Trials:
         problem, settings = self.problem, Settings(limit=self.problem.max_dimension)
         d, rank = len(problem.spikes), min(n - 1, problem.p)
         require_bytes(8 * rank * (count + 8 * d + 20), f"planning for n = {n:,}")
-        with threadpool_limits(1):
+        with ONE_THREAD:
             if RULES[problem.method].augments:
                 samples = [self._sample(n) for _ in range(count)]
                 found = [self._augmenting(samples, r) for r in added]
