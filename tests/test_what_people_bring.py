@@ -276,3 +276,18 @@ def test_every_answer_is_plausible_and_fits_json(method):
     result = estimate_dimension(dense(3, 90, 40), method)
     low, high = json.loads(json.dumps(result.to_dict(), allow_nan=False))["plausible"]
     assert low <= result.dimension <= high
+
+
+def test_an_outlier_among_gaps_is_named_once():
+    data, rng = dense(3, 300, 40), np.random.default_rng(1)
+    data[7] = 100 * rng.normal(size=40)
+    data[rng.random(data.shape) < 0.2] = np.nan
+    result = estimate_dimension(data)
+    assert (result.dimension, said(result, "predictions")) == (3, True)
+    assert sum("gross outlier" in warning for warning in result.warnings) == 1
+
+
+def test_the_rescaled_rule_says_when_it_rescales_the_rows():
+    data, sizes = dense(3, 300, 40), np.random.default_rng(1).uniform(0.5, 1.5, (300, 1))
+    assert said(estimate_dimension(data * sizes, "tracy-widom-rescaled"), "The rows differ")
+    assert not said(estimate_dimension(data, "tracy-widom-rescaled"), "The rows differ")

@@ -107,7 +107,7 @@ def _without_rows(matrix: Matrix, positions: Any) -> Matrix:
 
 
 def cleaned(source: Source, summary: Scan, cleaning: Cleaning, notes: list[str]) -> Prepared:
-    mend = cleaning.mend
+    mend, notes = cleaning.mend, list(notes)
     for attempt in range(_MOST_OUTLIERS + 1):
         # An outlier can make unrelated columns look like copies, so their notes start afresh.
         warnings = list(notes)

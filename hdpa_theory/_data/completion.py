@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._limits import require_memory
-from . import redundancy
+from . import missing, redundancy
 from .linear_algebra import product
 from .scan import Scan, scan
 from .sources import Source
 
 _TRUSTED_SHARE = 1 / 3
 _ROWS_TO_FIND_TOTALS = 50
-_COPIES = 9  # With those of predicting the cells.
+_COPIES = 10  # With those of predicting the cells.
 OVERFLOW = "the data's range overflows a float; divide them by a constant"
 
 
@@ -61,6 +61,16 @@ class Completed:
 
     def observed(self, column: int) -> np.ndarray:
         return np.delete(self.source.array[:, column], self.gaps[0][self.gaps[1] == column])
+
+    def predict(self, rows: np.ndarray) -> int:
+        """Predict the gaps of these rows from them alone: an outlier would bend the components."""
+        cells, (down, across) = self.source.array, self.gaps
+        if len(rows) == len(cells):
+            return missing.predict(cells, self.gaps)
+        part, inside = cells[rows], np.isin(down, rows)
+        used = missing.predict(part, (np.searchsorted(rows, down[inside]), across[inside]))
+        cells[rows] = part
+        return used
 
     def notes(self, predicted: int) -> list[str]:
         count, how = len(self.gaps[0]), "their columns' means"

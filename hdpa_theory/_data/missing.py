@@ -62,7 +62,7 @@ def _alternate(
         if change < _SETTLED**2 * noise:
             break
     predicted -= filled
-    return np.einsum("ij,ij->j", predicted, predicted) / seen.sum(axis=0)
+    return np.einsum("ij,ij->j", predicted, predicted) / seen.sum(axis=0).clip(1)
 
 
 def worth_predicting(values: np.ndarray, done: int, share: float) -> int:
@@ -83,7 +83,7 @@ def predict(cells: np.ndarray, gaps: tuple[np.ndarray, np.ndarray]) -> int:
     filled = cells - means
     sizes = np.abs(filled).max(axis=0).clip(np.finfo(float).tiny)  # Squares might overflow.
     filled /= sizes
-    deviations = np.sqrt(np.einsum("ij,ij->j", filled, filled) / seen.sum(axis=0))
+    deviations = np.sqrt(np.einsum("ij,ij->j", filled, filled) / seen.sum(axis=0).clip(1))
     filled /= np.where(deviations > 0, deviations, 1)
     done = 0
     while True:

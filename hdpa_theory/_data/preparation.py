@@ -93,9 +93,11 @@ def _filled(
     assert prepared.matrix is not None
     correlations = prepared.matrix.standardised().spectrum.eigenvalues
     if missing.worth_predicting(correlations, 0, completed.share):
+        rows, earlier = prepared.matrix.rows, prepared.warnings
         del prepared
-        predicted = missing.predict(source.array, completed.gaps)
-        prepared = cleaned(source, scan(source, *places), cleaning, notes)
+        predicted = completed.predict(rows)
+        prepared = cleaned(source, scan(source, rows, places[1]), cleaning, earlier)
+        prepared.warnings = list(dict.fromkeys(prepared.warnings))  # Columns are found twice.
     prepared.warnings[len(notes) : len(notes)] = completed.notes(predicted)
     return replace(prepared, filling=Filling(1 - completed.share, predicted))
 

@@ -30,14 +30,14 @@ def outlying_rows(scaled: Matrix) -> np.ndarray:
     return found[np.argsort(-sizes[found])]
 
 
-def rescaling_notes(scaled: Matrix, *, columns: bool = True) -> list[str]:
+def rescaling_notes(scaled: Matrix, *, columns: bool = True, rows: bool = False) -> list[str]:
     notes = []
     if columns:
         notes.append(
             "The columns have unequal noise, so they were rescaled. Only components shared by "
             "several columns are counted, and the noise variance is the columns' mean."
         )
-    else:
+    if rows:
         notes.append("The rows differ in size, as under heavy tails, so they were rescaled.")
     if (outlying := outlying_rows(scaled)).size:
         names = scaled.source.describe(0, scaled.rows[outlying])

@@ -151,7 +151,7 @@ def _with_data(matrix: Matrix, white: Answer) -> Answer:
             )
         return answer
     answer = _fitted(white) if white.misfit else white
-    notes = rescaling_notes(counted, columns=False) if rows else []
+    notes = rescaling_notes(counted, columns=False, rows=True) if rows else []
     return replace(answer, matrix=counted, warnings=notes + answer.warnings)
 
 

@@ -8,7 +8,7 @@ from ..._data.spectrum import Spectrum
 from ..answer import Answer, Settings
 from ..rescaling import in_original_units, rescaling_notes
 from . import rescaled_rounds, tracy_widom
-from .rescaled_rounds import COLUMNS
+from .rescaled_rounds import COLUMNS, ROWS
 
 
 def _measurable(spectrum: Spectrum, k: int) -> int:
@@ -28,9 +28,8 @@ def _rescaled(matrix: Matrix, sides: set[int]) -> Answer:
         return _rescaled(matrix, sides | left)
     if COLUMNS in left:
         misfit = misfit or "the noise stays uneven after the columns are rescaled"
-    return Answer(
-        "tracy-widom-rescaled", count, spectrum, rescaling_notes(scaled), misfit, matrix=scaled
-    )
+    notes = rescaling_notes(scaled, rows=ROWS in sides)
+    return Answer("tracy-widom-rescaled", count, spectrum, notes, misfit, matrix=scaled)
 
 
 def answer(prepared: Prepared, settings: Settings, rng: np.random.Generator) -> Answer:
