@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._symbolic.functions import pairs
 from .laws.levels import Levels
 from .laws.marchenko_pastur import MarchenkoPastur
 from .limits.uneven_limits import bulk_eigenvalue
@@ -10,8 +11,7 @@ from .numbers.kinds import Reals
 
 
 def of_law(method: str, point: Reals, ratio: Reals, *levels_and_weights: Reals) -> Reals:
-    spectrum = list(zip(levels_and_weights[::2], levels_and_weights[1::2], strict=True))
-    law = MarchenkoPastur(ratio, spectrum=spectrum or None)
+    law = MarchenkoPastur(ratio, spectrum=pairs(levels_and_weights) or None)
     if method == "intervals":
         return np.ravel(law.intervals)[int(point)]
     return getattr(law, method)(point)

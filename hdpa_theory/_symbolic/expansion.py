@@ -8,7 +8,7 @@ the fastest exponential, and what varies more slowly stays in the coefficients.
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cmp_to_key, reduce
+from functools import cmp_to_key, lru_cache, reduce
 
 import sympy
 from sympy import I, S, log, nan, oo
@@ -16,22 +16,31 @@ from sympy.core.function import AppliedUndef
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.logic.boolalg import Boolean
 
-from . import functions, law
+from . import continuity
 from .signs import Case, Undefined, conjugate, factored, tidy
 
 SMALL = sympy.Dummy("small", positive=True)
 _STEP = sympy.Dummy("step", real=True)
 _BOUNDED = sympy.Dummy("bounded", real=True)
 _MOST_TERMS = 16
-_CONTINUOUS = (
-    *(functions.NoiseDensity, functions.NoiseDistribution, functions.NoiseStieltjes),
-    *(functions.MarchenkoPasturQuantile, functions.CriticalAlpha),
-)
+# These are expanded as the functions that they are written in.
+_WRITTEN_IN: dict[tuple[type, ...], type] = {
+    (HyperbolicFunction,): sympy.exp,
+    (sympy.factorial, sympy.binomial, sympy.beta, sympy.catalan): sympy.gamma,
+    (sympy.harmonic,): sympy.polygamma,
+    (sympy.Heaviside,): sympy.Piecewise,
+    (sympy.frac,): sympy.floor,
+}
 # How these functions behave at infinity, where they have no series in powers.
 _FAR: dict[type, Callable] = {
     **dict.fromkeys((sympy.sin, sympy.cos), lambda x: _BOUNDED),
     **dict.fromkeys((sympy.floor, sympy.ceiling), lambda x: x + _BOUNDED),
-    sympy.erf: lambda x: sympy.sign(x) + _BOUNDED * sympy.exp(-(x**2)),
+    sympy.erf: lambda x: 1 - sympy.erfc(x),
+    sympy.erfc: lambda x: (
+        1 - sympy.sign(x) + (1 + _BOUNDED / x**2) * sympy.exp(-(x**2)) / x / sympy.sqrt(sympy.pi)
+    ),
+    sympy.Ei: lambda x: (1 + _BOUNDED / x) * sympy.exp(x) / x,
+    sympy.gamma: lambda x: sympy.exp(sympy.loggamma(x)),
 }
 _CASES = (sympy.Piecewise, sympy.Max, sympy.Min, sympy.Abs, sympy.sign)
 
@@ -247,67 +256,84 @@ class Expansion:
     def _function(self, call: sympy.Expr) -> Series:
         if isinstance(call, sympy.exp):
             return self._exponential(call.exp)
-        if isinstance(call, HyperbolicFunction):
-            return self._series(call.rewrite(sympy.exp))
+        if simpler := [other for kinds, other in _WRITTEN_IN.items() if isinstance(call, kinds)]:
+            return self._series(call.rewrite(*simpler, deep=False))
         if isinstance(call, sympy.re | sympy.im):
             terms = self._series(call.args[0] / (I if call.func is sympy.im else 1))
             return self._sum((k, (size + conjugate(size)) / 2) for k, size in terms)
-        if isinstance(call, _CONTINUOUS):
+        if isinstance(call, continuity.FUNCTIONS):
             return self._continuous(call)
         if isinstance(call, sympy.Sum) and not sympy.Tuple(*call.limits).has(SMALL, oo, -oo):
             terms = self._series(call.function)
             return [
                 (k, size if size is nan else call.func(size, *call.limits)) for k, size in terms
             ]
-        if call.is_Function and len(call.args) == 1 and not call.has(I, AppliedUndef):
-            return self._composed(call.func, call.args[0])
+        varying = [argument for argument in call.args if not argument.is_number]
+        if call.is_Function and len(varying) == 1 and not call.has(I, AppliedUndef):
+            return self._composed(call, *varying)
         raise NotImplementedError(f"no series of {call.func.__name__} is known")
 
-    def _composed(self, function: type, inside: sympy.Expr) -> Series:
-        """A function of one argument. SymPy expands it at a number, where no sign is in doubt."""
-        if function in _FAR and self.limit(inside).is_infinite:
-            return self._series(_FAR[function](inside))
+    def _composed(self, call: sympy.Expr, inside: sympy.Expr) -> Series:
+        """A function of one variable. SymPy expands it at a number, where no sign is in doubt."""
+
+        def function(value: sympy.Expr) -> sympy.Expr:
+            return call.func(*(value if argument == inside else argument for argument in call.args))
+
+        if call.func in _FAR and self.limit(inside).is_infinite:
+            return self._series(_FAR[call.func](inside))
         growing, centre, step = self._split(self._series(inside))
+        if centre.has(SMALL) and not growing:
+            self._require_slow(function(centre), centre)
         near = function(centre + _STEP)
         regular = near.is_meromorphic(_STEP, 0) and function(centre).is_finite
-        if not growing and (regular or function in (sympy.atan, sympy.sin, sympy.cos)):
+        if not growing and (regular or call.func in (sympy.atan, sympy.sin, sympy.cos)):
             return self._taylor(near, step)
         if (side := self.sign(inside - centre)) == 0:
-            return self._series(function(centre))
+            value = function(centre)
+            return self._single_term(value) if value == call else self._series(value)
         near = function(side / SMALL if growing else centre + side * SMALL)
-        with suppress(sympy.PoleError):
-            if centre.is_number and not (series := near.series(SMALL, 0, self.terms)).has(near):
-                series = series.replace(sympy.Order, lambda size, *_: size * _BOUNDED)
-                distance = side / inside if growing else side * (inside - centre)
-                return self._series(series.xreplace({SMALL: distance}))
-        raise NotImplementedError(f"no series of {function.__name__} is known there")
+        if not centre.is_number or (series := _checked_series(near, self.terms)) is None:
+            raise NotImplementedError(f"no series of {call.func.__name__} is known there")
+        distance = side / inside if growing else side * (inside - centre)
+        return self._series(series.xreplace({SMALL: distance}))
+
+    def _require_slow(self, value: sympy.Expr, argument: sympy.Expr) -> None:
+        """A function of a slow argument is a coefficient only if it is slow too."""
+        if self.limit(argument).is_infinite and self.limit(log(value**2) / self.scale) != 0:
+            raise NotImplementedError(f"no series of {value.func.__name__} is known there")
 
     def _continuous(self, call: sympy.Expr) -> Series:
-        """A function of `_CONTINUOUS`: its value at the limit of its arguments, and a remainder.
-
-        Away from 0, it changes by at most a multiple of the cube root of an argument's change.
-        """
+        """A special function of the model: its value at its arguments' limit, and a remainder."""
         parts = [self._split(self._series(argument)) for argument in call.args]
-        if isinstance(call, functions.MarchenkoPasturQuantile) and self._in_atom(*call.args):
+        if continuity.is_in_atom(call, self.sign):
             return []
         converges = not any(growing or centre.has(SMALL) for growing, centre, _ in parts)
-        value = self._value_at(call.func, [centre for _, centre, _ in parts]) if converges else None
-        if value is None:
+        point = [centre for _, centre, _ in parts]
+        if not converges or (value := continuity.limit_at(call, point, self.sign)) is None:
             raise NotImplementedError(f"no series of {call.func.__name__} is known there")
         remainder = [(k / 3, nan) for *_, step in parts for k, _ in step]
         return self._sum([(S.Zero, value), *remainder])
 
-    def _in_atom(self, q: sympy.Expr, ratio: sympy.Expr) -> bool:
-        return bool(self.sign(ratio - 1) > 0 and self.sign(q - 1 + 1 / ratio) <= 0)
 
-    def _value_at(self, function: type, point: list[sympy.Expr]) -> sympy.Expr | None:
-        """The limit of a function of `_CONTINUOUS` at a point; None where it is not known."""
-        if function is not functions.MarchenkoPasturQuantile:
-            return function(*point) if all(self.sign(x) != 0 for x in point) else None
-        q, ratio = point
-        # As q falls to the mass of the atom, or the ratio to 0, the quantile tends to the edge.
-        at_edge = self.sign(ratio * (ratio * (q - 1) + 1)) == 0
-        return law.lower_edge(ratio=ratio) if at_edge else function(q, ratio)
+@lru_cache(maxsize=256)
+def _checked_series(function: sympy.Expr, terms: int) -> sympy.Expr | None:
+    """SymPy's series in `SMALL`, if a numeric check agrees with it.
+
+    For some functions, such as LambertW at infinity, SymPy gives a wrong series without a word.
+    """
+    with suppress(sympy.PoleError, TypeError, ValueError):
+        series = function.series(SMALL, 0, terms)
+        series = series.replace(sympy.Order, lambda size, *_: size * _BOUNDED)
+        # There are enough digits for every term, and a wide allowance for large coefficients.
+        point = {SMALL: sympy.Float("1e-20", 30 * terms + 60), _BOUNDED: S.Zero}
+        value, found, remainder = (
+            part.xreplace(point).evalf(30 * terms + 60)
+            for part in (function, series, series.diff(_BOUNDED))
+        )
+        allowed = 10**15 * abs(remainder) + abs(value) * point[SMALL] ** (terms + 1)
+        if not series.has(function) and abs(value - found) <= allowed:
+            return series
+    return None
 
 
 def _is_plain_constant(formula: sympy.Expr) -> bool:

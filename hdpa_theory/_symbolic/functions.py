@@ -1,6 +1,6 @@
 """The special functions of the limits, which have no closed form."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import ClassVar
 
@@ -143,7 +143,7 @@ class CriticalAlpha(_Evaluated):
     @classmethod
     def eval(cls, *arguments: sympy.Expr) -> sympy.Expr | None:
         merged: dict[sympy.Expr, sympy.Expr] = {}
-        for level, rate in _pairs(arguments):
+        for level, rate in pairs(arguments):
             if not (level.is_zero or rate.is_zero):
                 merged[level] = merged.get(level, 0) + rate
         if len(merged) == 1:
@@ -155,7 +155,7 @@ class CriticalAlpha(_Evaluated):
     def slope(self, alpha: sympy.Expr) -> sympy.Expr:
         """ψ' for these levels."""
         general = noise.spike_map_derivative(1).xreplace({symbols.alpha: _ALPHA})
-        return with_levels(general, _pairs(self.args)).xreplace({_ALPHA: alpha})
+        return with_levels(general, pairs(self.args)).xreplace({_ALPHA: alpha})
 
     def conditions(self, alpha: sympy.Expr) -> list[sympy.Basic]:
         """The conditions that α* alone meets, if the levels and rates are positive."""
@@ -178,7 +178,8 @@ class CriticalAlpha(_Evaluated):
         return text if exp is None else rf"{text}^{{{exp}}}"
 
 
-def _pairs(arguments: tuple[sympy.Expr, ...]) -> list[tuple[sympy.Expr, sympy.Expr]]:
+def pairs(arguments: Sequence[sympy.Expr]) -> list[tuple[sympy.Expr, sympy.Expr]]:
+    """Each level with the rate or the weight that follows it."""
     return list(zip(arguments[::2], arguments[1::2], strict=True))
 
 

@@ -39,13 +39,67 @@ LAW, MODEL = MarchenkoPastur(p), SpikedModel([s], p, r)
         (y**a * log(y), y, 0, a, {-1: -oo, 0: -oo, 1: 0}),
         (sqrt(a - I * y), y, 0, a, {-4: -2 * I, 0: 0, 4: 2}),
         (sympy.asin(a * y) / y + sympy.sin(1 / y) * y, y, 0, a, {0: 0, 3: 3}),
-        (sympy.besselj(1, y) / y, y, 0, a, {0: HALF}),
+        (sympy.besselj(1, c * y) / y, y, 0, c, {1: HALF, 4: 2}),
+        (sympy.gamma(y) * exp(-c * y), y, oo, c, {1: oo, 50: oo}),
+        (sympy.gamma(y + c) / sympy.gamma(y) / y**c, y, oo, c, {HALF: 1, 3: 1}),
+        (sympy.binomial(y, c) / y**c, y, oo, c, {1: 1, 2: HALF}),
+        (sympy.harmonic(y) - log(c * y), y, oo, c, {1: sympy.EulerGamma}),
+        (sympy.erfc(a * y), y, oo, a, {-1: 2, 0: 1, 1: 0}),
+        (sympy.Ei(-c * y), y, oo, c, {1: 0}),
+        (sympy.Heaviside(a + y), y, 0, a, {-1: 0, 0: 1, 1: 1}),
+        (sympy.li(y), y, 0, a, {0: 0}),
     ],
     ids=lambda value: str(value)[:20],
 )
 def test_limits_on_and_off_the_thresholds(formula, symbol, point, parameter, expected):
     found = limit(formula, symbol, point)
     assert {value: found.subs(parameter, value) for value in expected} == expected
+
+
+@pytest.mark.parametrize(
+    ("formula", "point", "truth"),
+    [
+        (sympy.LambertW(c * y) / log(y), oo, 1),
+        (sympy.li(c * y), 0, 0),
+        (sympy.elliptic_k(1 - c * y), 0, oo),
+        (sympy.besseli(0, y) * exp(-y / 2) * c, oo, oo),
+        (sympy.polygamma(0, 2 * y), 0, -oo),
+        (sympy.gamma(-2 * y), oo, None),
+        (sympy.frac(c * y), oo, None),
+    ],
+    ids=str,
+)
+def test_a_special_function_that_sympy_gets_wrong_is_right_or_refused(formula, point, truth):
+    try:
+        found = limit(formula, y, point)
+    except NotImplementedError:
+        found = None
+    assert found in (truth, None)
+
+
+TWO_LEVELS = {HALF: HALF, 3 * HALF: HALF}
+
+
+@pytest.mark.parametrize(
+    ("of", "point"),
+    [
+        (lambda v: MarchenkoPastur(v, spectrum=TWO_LEVELS).edges()[0], HALF),
+        (lambda v: MarchenkoPastur(v, spectrum=TWO_LEVELS).edges()[1], 1),
+        (lambda v: MarchenkoPastur(v, spectrum=TWO_LEVELS).median(), HALF**5),
+        (lambda v: MarchenkoPastur(HALF**5, spectrum=TWO_LEVELS).ppf(v), QUARTER),
+        (lambda v: SpikedModel([], 2, v, noise_spectrum=TWO_LEVELS).bulk_eigenvalue(QUARTER), 0),
+    ],
+)
+def test_edges_and_quantiles_of_unequal_noise(of, point):
+    near = of(point + sympy.Rational(1, 10**9))
+    assert float(limit(of(y), y, point)) == pytest.approx(float(near), rel=1e-6)
+
+
+def test_a_quantile_that_jumps_across_a_gap_is_refused():
+    law = MarchenkoPastur(HALF**5, spectrum=TWO_LEVELS)
+    assert float(law.ppf(0.5 + 1e-9)) - float(law.ppf(0.5)) > 0.3
+    with pytest.raises(NotImplementedError, match="NoiseQuantile"):
+        limit(law.ppf(y), y, HALF)
 
 
 def check(formula, symbol, point, places):

@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import partial
 
 import sympy
-from sympy import nan
+from sympy import nan, oo
 
 from ..._deadline import OutOfTime, check_timeout, time_limit
 from ..._symbolic.cases import own_cases
@@ -79,7 +79,8 @@ def limit(
     except OutOfTime:
         raise TimeoutError("the time limit ran out; raise timeout") from None
     except (NotImplementedError, RecursionError) as error:
-        raise NotImplementedError(f"the limit in {symbol} cannot be found: {error}") from None
+        why = error if isinstance(error, NotImplementedError) else "its series has no end"
+        raise NotImplementedError(f"the limit in {symbol} cannot be found: {why}") from None
     if found is nan:
         raise ValueError(f"the formula is undefined as {symbol} tends to {point}")
     return found
@@ -97,7 +98,9 @@ def _one_case(formula: sympy.Expr, case: Case) -> sympy.Expr:
             raise
         with suppress(NotImplementedError, sympy.PoleError):
             found = sympy.limit(formula, SMALL, 0)
-            if not found.has(sympy.Limit, sympy.AccumBounds, SMALL, nan):
+            # Where it fails, it may just put the limit into the function, as in gamma(-oo).
+            failed = any(f.has(oo, -oo) for f in found.atoms(sympy.Function))
+            if not (failed or found.has(sympy.Limit, sympy.AccumBounds, SMALL, nan, sympy.zoo)):
                 return found
         raise
 
