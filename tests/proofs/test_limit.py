@@ -64,6 +64,7 @@ def test_limits_on_and_off_the_thresholds(formula, symbol, point, parameter, exp
         (sympy.elliptic_k(1 - c * y), 0, oo),
         (sympy.besseli(0, y) * exp(-y / 2) * c, oo, oo),
         (sympy.polygamma(0, 2 * y), 0, -oo),
+        (sympy.airyai(sqrt(y)) / sympy.airyai(y) / y**y, oo, oo),
         (sympy.gamma(-2 * y), oo, None),
         (sympy.frac(c * y), oo, None),
     ],

@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import partial
 
 import sympy
-from sympy import nan, oo
+from sympy import nan
 
 from ..._deadline import OutOfTime, check_timeout, time_limit
 from ..._symbolic.cases import own_cases
@@ -96,13 +96,21 @@ def _one_case(formula: sympy.Expr, case: Case) -> sympy.Expr:
         foreign = ("sympy" not in str(f.func.__module__) for f in formula.atoms(sympy.Function))
         if case.rounded or formula.free_symbols - {SMALL} or any(foreign):
             raise
-        with suppress(NotImplementedError, sympy.PoleError):
-            found = sympy.limit(formula, SMALL, 0)
-            # Where it fails, it may just put the limit into the function, as in gamma(-oo).
-            failed = any(f.has(oo, -oo) for f in found.atoms(sympy.Function))
-            if not (failed or found.has(sympy.Limit, sympy.AccumBounds, SMALL, nan, sympy.zoo)):
+        with suppress(NotImplementedError, sympy.PoleError, TypeError, ValueError):
+            if _approaches(formula, found := sympy.limit(formula, SMALL, 0)):
                 return found
         raise
+
+
+def _approaches(formula: sympy.Expr, value: sympy.Expr) -> bool:
+    """A numeric check, since SymPy's limit of a special function can be wrong or meaningless."""
+    if value.has(sympy.Limit, sympy.AccumBounds, SMALL, nan, sympy.zoo):
+        return False
+    # Between these two points, even a double logarithm changes by more than the factor 1.3.
+    far, near = (formula.subs(SMALL, sympy.Float(small, 200)) for small in ("1e-10", "1e-40"))
+    if value.is_infinite:
+        return bool(abs(near) >= 1.3 * abs(far) and abs(sympy.sign(near) - sympy.sign(value)) < 1)
+    return bool(1.3 * abs(near - value).evalf() <= abs(far - value).evalf() + 1e-100)
 
 
 def _possible(signs: Signs) -> bool:
