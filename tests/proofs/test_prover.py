@@ -8,6 +8,7 @@ import sympy
 from sympy import Abs, And, Eq, Implies, Max, Min, Ne, Or, Piecewise, Rational, sqrt
 
 from hdpa_theory import SpikedModel, prove
+from hdpa_theory._symbolic.quantifier import ForAll
 
 x, y = sympy.symbols("x y", real=True)
 a, b = sympy.symbols("a b", positive=True)
@@ -274,3 +275,11 @@ def test_generated_claims_are_never_wrongly_decided(seed):
                 point = {x: 1, a: 1} | {s: v.evalf(60) for s, v in verdict.counterexample.items()}
                 assert (margin(point) < 0, point[x] >= floor, point[a] > 0) == (True,) * 3
     assert seen == {"proved", "refuted", "undecided"}
+
+
+@pytest.mark.parametrize(("kind", "proved"), [("real", False), ("positive", True)])
+def test_a_condition_on_every_index_hides_no_division_by_zero(kind, proved):
+    i, d = sympy.symbols("i d", integer=True, positive=True)
+    member = sympy.IndexedBase("a", **{kind: True})[i]
+    quotient = sympy.Mul(member, 1 / member, evaluate=False)
+    assert bool(prove(ForAll(sympy.Eq(quotient, 1, evaluate=False), (i, 1, d)))) is proved

@@ -6,6 +6,8 @@ from typing import Generic, NamedTuple, TypeVar
 import sympy
 from sympy.logic.boolalg import Boolean, BooleanFunction
 
+from ...._symbolic.quantifier import ForAll
+
 T = TypeVar("T")
 Formula = str  # A Boolean term of SMT-LIB.
 Point = dict[sympy.Symbol, sympy.Expr]
@@ -128,16 +130,16 @@ def at_most(left: object, right: object) -> Boolean:
 def put(node: sympy.Basic, values: Mapping[sympy.Basic, sympy.Basic]) -> sympy.Basic:
     """SymPy's `xreplace`, but nothing is evaluated or cancels: x/x stays undefined at 0.
 
-    Indices, limits, quantified conditions and the arguments of other functions are still
-    evaluated, so that λ_(j+1) at j = 1 is λ_2.
+    Indices, limits and the arguments of other functions are still evaluated, so that λ_(j+1) at
+    j = 1 is λ_2. So is a `ForAll` whose range becomes a fixed list of indices.
     """
     if node in values or not node.has(*values):
         return values.get(node, node)
     if isinstance(node, sympy.Piecewise):
         cases = ((put(value, values), put(case, values)) for value, case in node.args)
         return node.func(*cases, evaluate=False)
-    if isinstance(node, sympy.Sum):
-        return node.func(put(node.function, values), *(r.xreplace(values) for r in node.limits))
+    if isinstance(node, sympy.Sum | ForAll):
+        return node.func(put(node.args[0], values), *(r.xreplace(values) for r in node.args[1:]))
     if isinstance(node, _KEPT_AS_WRITTEN):
         return node.func(*(put(part, values) for part in node.args), evaluate=False)
     return node.xreplace(values)
