@@ -1,9 +1,7 @@
 """Running a study's tasks in this process, on local cores or on a Dask cluster."""
 
-import logging
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
-from contextlib import contextmanager
 from functools import cache
 from itertools import islice
 from types import ModuleType
@@ -81,43 +79,29 @@ def require_dask() -> ModuleType:
     return require("distributed", "dask", "running on a scheduler")
 
 
-@contextmanager
-def _without_logs(*names: str) -> Iterator[None]:
-    levels = {logger: logger.level for logger in map(logging.getLogger, names)}
-    try:
-        for logger in levels:
-            logger.setLevel(logging.CRITICAL + 1)
-        yield
-    finally:
-        for logger, level in levels.items():
-            logger.setLevel(level)
-
-
 def on_cluster(
     study: Study, tasks: Iterable[Task], address: str
 ) -> Generator[Finished, None, None]:
     distributed = require_dask()
-    # Dask logs a lost connection as tracebacks; it is reported here in one line.
-    with _without_logs("distributed", "distributed.client", "tornado.application"):
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except OSError:
+        raise ConnectionError(f"no scheduler answers at {address}") from None
+
+    def connected() -> bool:
+        return bool(client.status == "running")
+
+    with client:
         try:
-            client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except OSError:
-            raise ConnectionError(f"no scheduler answers at {address}") from None
-
-        def connected() -> bool:
-            return bool(client.status == "running")
-
-        with client:
-            try:
-                executor = client.get_executor(pure=False)
-                yield from _stream(executor, study, tasks, _CLUSTER_WINDOW, connected)
-            except distributed.KilledWorker:
-                raise ChildProcessError(
-                    "one data set killed several workers, perhaps for lack of memory"
-                ) from None
-            except Exception as error:
-                if connected() and not isinstance(error, CancelledError | OSError):
-                    raise
-                raise ConnectionError(
-                    f"lost the scheduler at {address}; the finished data sets are saved"
-                ) from None
+            executor = client.get_executor(pure=False)
+            yield from _stream(executor, study, tasks, _CLUSTER_WINDOW, connected)
+        except distributed.KilledWorker:
+            raise ChildProcessError(
+                "one data set killed several workers, perhaps for lack of memory"
+            ) from None
+        except Exception as error:
+            if connected() and not isinstance(error, CancelledError | OSError):
+                raise
+            raise ConnectionError(
+                f"lost the scheduler at {address}; the finished data sets are saved"
+            ) from None
