@@ -13,7 +13,7 @@ class Method(NamedTuple):
     label: str  # In figures and headings.
     use: str
     estimator: str  # The function or class, in `_estimators`, that counts on data.
-    limit: str = ""  # The function in `rule_limits` that says what the count converges to.
+    limit: str = ""  # The criterion in `rule_limits` that says what the count converges to.
     # How it finds σ² if that is not given: from the median or the mean eigenvalue, or not at all.
     noise_estimate: Literal["median", "mean", "unused"] = "unused"
     augments: bool = False
@@ -32,6 +32,8 @@ class Method(NamedTuple):
     on_a_tie: Literal["first", "over", "under", "undecided"] = "first"
     rule: "Rule | None" = None  # A user's criterion, which gives both the count and its limit.
     revision: int = 1  # Raised when its answers change, so that a study never pools two.
+    white_limit: str = ""  # The criterion that takes the place of `limit` in white noise.
+    has_exact_regions: bool = False  # Whether `pa_regions` gives them, along γ_r in white noise.
 
 
 _TABLE = [
@@ -52,7 +54,7 @@ _TABLE = [
         "HDPA",
         "the paper's estimator",
         "rules.hdpa_rule.Hdpa",
-        limit="hdpa_margins",
+        limit="step of h",
         on_a_tie="over",  # If h never falls, the steps among the noise are the lowest.
         noise_estimate="median",
         augments=True,
@@ -64,7 +66,8 @@ _TABLE = [
         "PA",
         "equation (1) of the paper",
         "rules.pa_rule.Pa",
-        limit="pa_margins",
+        limit="phi",
+        has_exact_regions=True,
         noise_estimate="median",
         augments=True,
         loses_masked_spikes=True,
@@ -74,7 +77,7 @@ _TABLE = [
         "PA (ICtest)",
         "the PA that R runs",
         "rules.pa_rule.IctestPa",
-        limit="ictest_margins",
+        limit="phi of the excess",
         noise_estimate="median",
         augments=True,
         loses_masked_spikes=True,
@@ -85,7 +88,9 @@ _TABLE = [
         "Tracy-Widom",
         "white noise",
         "rules.edge_test.answer",
-        limit="tracy_widom_margins",
+        limit="past the white edge",
+        # There its limits tie, and the test's level decides: it finds the spikes that are visible.
+        white_limit="clearance",
         noise_estimate="mean",
     ),
     Method(
@@ -112,13 +117,13 @@ _TABLE = [
         criterion_is_a_variance=True,
     ),
     Method("horn", "Horn", "questionnaires", "rules.horn.count", needs_data=True),
-    Method("aic", "AIC", "Akaike's criterion", "rules.aic.count", limit="aic_margins"),
+    Method("aic", "AIC", "Akaike's criterion", "rules.aic.count", limit="gain in AIC"),
     Method(
         "gavish-donoho",
         "Gavish-Donoho",
         "components worth keeping to denoise",
         "rules.gavish_donoho.count",
-        limit="gavish_donoho_margins",
+        limit="past the hard threshold",
         noise_estimate="median",
         criterion_is_a_variance=True,
     ),
@@ -127,7 +132,7 @@ _TABLE = [
         "eigenvalue ratio",
         "a few strong factors",
         "rules.eigenvalue_ratio.count",
-        limit="ratio_margins",
+        limit="ratio",
         on_a_tie="under",  # The ratios tie only where a spike is lost.
     ),
 ]

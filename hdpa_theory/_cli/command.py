@@ -1,14 +1,42 @@
 """What every command shares."""
 
+import math
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Output(NamedTuple):
     data: Mapping[str, object]  # What --json prints.
     text: str
     failed: bool = False  # Whether a check failed, for the exit status.
+
+
+def check_plot(path: str | None, data_file: str | None = None) -> None:
+    """Refuse a bad path for --plot before the work, not after it."""
+    if path:
+        from .._plots import style  # Here, so that help does not wait for Matplotlib.
+
+        target = style.picture_path(path)
+        if data_file and target.resolve() == Path(data_file).resolve():
+            raise ValueError("--plot would overwrite the data file")
+
+
+def save_plot(path: str | None, *panels: Callable[["Axes"], object]) -> None:
+    """Draw each panel, up to four in a row, if --plot was given."""
+    if path:
+        from .._plots import style
+
+        columns = min(len(panels), 4)
+        rows = math.ceil(len(panels) / columns)
+        figure = style.figure(4 * columns, 3 * rows) if len(panels) > 1 else style.figure(6, 4)
+        for position, draw in enumerate(panels, start=1):
+            draw(figure.add_subplot(rows, columns, position))
+        style.save(figure, path)
 
 
 class Commands:

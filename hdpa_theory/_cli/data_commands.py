@@ -9,7 +9,7 @@ import hdpa_theory as library
 from .._display import Grid, cell_text
 from .._guards import within_limit
 from .._methods import METHODS, WITH_LIMITS
-from .command import Commands, Output
+from .command import Commands, Output, check_plot, save_plot
 from .flags import (
     DEFAULT_MODEL,
     MODEL_FLAGS,
@@ -116,20 +116,13 @@ def _compared(table: "library.Table", arguments: Namespace) -> tuple[list[dict[s
 
 
 def estimate(arguments: Namespace) -> Output:
-    if arguments.plot:
-        from .._plots import style
-
-        if style.picture_path(arguments.plot).resolve() == Path(arguments.file).resolve():
-            raise ValueError("--plot would overwrite the data file")
+    check_plot(arguments.plot, arguments.file)
     table, result = _estimate_of(arguments, "method", *_TUNING)
     data, text = result.to_dict() | {"notes": table.notes}, _with_notes(table, str(result))
     if arguments.compare:
         data["comparison"], grid = _compared(table, arguments)
         text += "\n\n" + grid.text()
-    if arguments.plot:
-        figure = style.figure(6, 4)
-        result.plot(figure.subplots())
-        style.save(figure, arguments.plot)
+    save_plot(arguments.plot, result.plot)
     outputs = given(arguments, *_OUTPUTS)
     written = [f"Wrote {cell_text(name)}" for name in outputs.values()]
     return Output(data | outputs, "\n".join([text, *written]))

@@ -3,13 +3,14 @@
 import logging
 from argparse import Namespace
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import hdpa_theory as library
 
 from .._files import named_in_file
 from .._methods import METHODS
-from .command import Commands, Output
+from .command import Commands, Output, check_plot, save_plot
 from .flags import (
     DEFAULT_MODEL,
     add_file_flags,
@@ -75,36 +76,21 @@ def _sampler(place: str) -> Callable[..., Any]:
     return sampler
 
 
-def _check_plot(arguments: Namespace) -> None:
-    """Refuse a bad path for the plot before the simulation, not after it."""
-    if arguments.plot:
-        from .._plots import style
-
-        style.picture_path(arguments.plot)
-
-
-def _save_convergence(result: "library.Validation", path: str) -> None:
-    from .._plots import style
-    from .._plots.convergence import plot_convergence, plot_rates
+def _convergence_panels(result: "library.Validation") -> list[Callable[..., object]]:
     from .._simulation.validation.quantities import parse
 
-    names = [row.quantity for row in result.rows]
     families = dict.fromkeys(parse(row.quantity)[0] for row in result.rows if row.predicted_rate)
-    panels: list[tuple[Callable[..., object], str]] = [(plot_rates, family) for family in families]
-    panels += [(plot_convergence, name) for name in names]
-    columns = min(len(panels), 4)
-    rows = -(-len(panels) // columns)
-    figure = style.figure(4 * columns, 3 * rows)
-    for position, (plot, name) in enumerate(panels, start=1):
-        plot(result, name, figure.add_subplot(rows, columns, position))
-    style.save(figure, path)
+    return [
+        *(partial(library.plot_rates, result, family) for family in families),
+        *(partial(library.plot_convergence, result, row.quantity) for row in result.rows),
+    ]
 
 
 def validate(arguments: Namespace) -> Output:
     if arguments.spikes is None and (arguments.table or arguments.sampler):
         raise ValueError("name the model that was simulated, with --spikes and --gamma-p")
     model = model_of(arguments, **DEFAULT_MODEL, gamma_r=0 if arguments.table else 1)
-    _check_plot(arguments)
+    check_plot(arguments.plot)
     if arguments.table and arguments.method:
         raise ValueError("--method simulates its own replicates, so it cannot take --table")
     if arguments.table:
@@ -117,14 +103,15 @@ def validate(arguments: Namespace) -> Output:
             model, sampler, rng=arguments.seed, progress=not arguments.quiet, **ladder
         )
     if arguments.plot:
-        _save_convergence(result, arguments.plot)
+        save_plot(arguments.plot, *_convergence_panels(result))
     return Output(parameters(model) | result.to_dict(), f"{model!r}\n{result}", not result.passed)
 
 
 def simulate(arguments: Namespace) -> Output:
     options = given(arguments, "workers", "scheduler", "replicates")
     if "scheduler" in options:
-        # Dask's event loop can log a lost connection under any name, and until the process ends.
+        # A lost connection is reported in one line. Dask would add tracebacks, from its own thread
+        # and until the process ends, so the logs stay off.
         logging.disable()
     results = library.run_study(
         arguments.study, arguments.out, progress=not arguments.quiet, **options
@@ -135,17 +122,12 @@ def simulate(arguments: Namespace) -> Output:
 
 
 def plan(arguments: Namespace) -> Output:
-    _check_plot(arguments)
+    check_plot(arguments.plot)
     options = given(arguments, "n", "r", "method", "probability", "noise_variance", "max_dimension")
     found = library.plan(
         arguments.spikes, arguments.p, rng=arguments.seed, progress=not arguments.quiet, **options
     )
-    if arguments.plot:
-        from .._plots import style
-
-        figure = style.figure(6, 4)
-        library.plot_plan(found, figure.subplots(), rng=arguments.seed)
-        style.save(figure, arguments.plot)
+    save_plot(arguments.plot, lambda ax: library.plot_plan(found, ax, rng=arguments.seed))
     return Output(found.to_dict(), str(found))
 
 

@@ -109,7 +109,8 @@ def boundary(arguments: Namespace) -> Output:
     model, method, known = model_of(arguments), arguments.method, not arguments.estimated_noise
     rule = method_of(method)
     along = arguments.along or ("gamma_r" if rule.augments else "spike")
-    if (method, along) == ("pa", "gamma_r") and not (model.noise_spectrum or arguments.between):
+    is_usual_search = along == "gamma_r" and not (model.noise_spectrum or arguments.between)
+    if rule.has_exact_regions and is_usual_search:
         regions, summary = _white_pa(arguments, model)
     elif arguments.digits is not None:
         raise ValueError("--digits is for pa along gamma_r, in white noise and with no --between")

@@ -21,6 +21,11 @@ def median(values: np.ndarray) -> float:
     return float(ordered[low] + ordered[high]) / 2
 
 
+def tail_sums(values: np.ndarray) -> np.ndarray:
+    """For each k, the sum of the values after the first k."""
+    return np.cumsum(values[::-1])[::-1]
+
+
 class _OneThread:
     """Limits BLAS to one thread, which is faster on small problems. Uses may nest or overlap."""
 

@@ -43,7 +43,9 @@ def _from_spectrum(spectrum: Spectrum) -> Prepared:
         )
     # A few zeros come from columns (in wide data, rows) that combine others, and do not count.
     n, p = (n, rank) if p < n else (rank + 1, p)
-    note = f"{len(values) - rank} eigenvalues are zero, so n = {n} and p = {p} are used."
+    zeros = len(values) - rank
+    subject = "1 eigenvalue is" if zeros == 1 else f"{zeros} eigenvalues are"
+    note = f"{subject} zero, so n = {n} and p = {p} are used."
     return Prepared(spectrum._with(values[:rank], n, p), None, unit, warnings=[note])
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._numeric.numbers.arguments import whole_number
+from .linear_algebra import tail_sums
 
 _ROUNDING = 1e-5  # Loose enough for eigenvalues that were computed in single precision.
 
@@ -98,7 +99,7 @@ def bulk_after(values: np.ndarray, k: np.ndarray) -> tuple[np.ndarray, np.ndarra
     pick candidates, and is no test.
     """
     size = max(values[0], np.finfo(float).tiny)
-    relative = values[::-1] / size
-    mean, square = (np.cumsum(v)[::-1][k] / (len(values) - k) for v in (relative, relative**2))
+    relative = values / size
+    mean, square = (tail_sums(v)[k] / (len(values) - k) for v in (relative, relative**2))
     mean = np.maximum(mean, 1e-30)
     return size * mean, size * (mean + np.sqrt(np.maximum(square - mean**2, 0))) ** 2 / mean

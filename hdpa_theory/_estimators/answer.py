@@ -59,6 +59,11 @@ def search_limit(spectrum: Spectrum, wanted: int | None, spare: int = 1) -> int:
     return most if wanted is None else min(wanted, most)
 
 
+def limit_in_first_half(values: np.ndarray, wanted: int | None) -> int:
+    """Near p = n the last eigenvalues are close to 0, and would decide a ratio or a logarithm."""
+    return min(len(values) // 2 if wanted is None else wanted, len(values) - 1)
+
+
 def leading_run(passed: np.ndarray) -> int:
     return len(passed) if passed.all() else int(np.argmin(passed))
 

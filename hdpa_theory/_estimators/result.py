@@ -11,7 +11,7 @@ from .._data.cleaning.missing import Filling
 from .._data.spectrum import Spectrum
 from .._display import Grid, ShownAsGrid, plural
 from .answer import Answer
-from .spike_estimates import Spikes, noise_free_intervals
+from .spike_estimates import SpikeEstimates, noise_free_intervals
 from .white_noise import noise_given_dimension
 
 if TYPE_CHECKING:
@@ -190,9 +190,9 @@ class DimensionEstimate(ShownAsGrid):
             )
         return self._spikes().intervals()
 
-    def _spikes(self) -> Spikes:
+    def _spikes(self) -> SpikeEstimates:
         noise = self.noise_variance, self.noise_spectrum
-        return Spikes(self.spectrum, self.dimension, *noise, Filling(*self._filling))
+        return SpikeEstimates(self.spectrum, self.dimension, *noise, Filling(*self._filling))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Plot the eigenvalues over those that noise would give, as `plot_estimate` does.
@@ -273,7 +273,9 @@ def finish(
     square /= filling.observed if noise else 1  # Filled cells hold no noise.
     spectrum, noise, levels = spectrum._times(square), noise * square, answer.noise_spectrum
     spikes = (
-        Spikes(spectrum, k, noise, levels, filling).sizes() if noise else spectrum.eigenvalues[:k]
+        SpikeEstimates(spectrum, k, noise, levels, filling).sizes()
+        if noise
+        else spectrum.eigenvalues[:k]
     )
     major, minor = answer.major_and_minor or (k, 0)
     major = min(major, k)  # `max_dimension` may have lowered the count.

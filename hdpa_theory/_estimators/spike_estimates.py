@@ -13,7 +13,7 @@ from .white_noise import debias
 _SIDES = special.ndtri([0.025, 0.975])
 
 
-class Spikes:
+class SpikeEstimates:
     """`noise` is positive, and `levels` maps its multiples to their weights unless it is white."""
 
     def __init__(

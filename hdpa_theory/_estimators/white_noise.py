@@ -4,6 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from .._data.linear_algebra import tail_sums
 from .._data.spectrum import Spectrum
 from .._numeric.laws.marchenko_pastur import MarchenkoPastur
 
@@ -31,7 +32,7 @@ def debias(eigenvalues: np.ndarray, noise: float, spectrum: Spectrum) -> np.ndar
 def remaining_noise(spectrum: Spectrum) -> np.ndarray:
     """For each k, the noise variance if k strong components take a row and a column each."""
     k = np.arange(len(spectrum.eigenvalues))
-    remaining = np.cumsum(spectrum.eigenvalues[::-1])[::-1]
+    remaining = tail_sums(spectrum.eigenvalues)
     return remaining * ((spectrum.n - 1) / (spectrum.n - 1.0 - k) / (spectrum.p - k))
 
 

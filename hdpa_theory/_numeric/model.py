@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, overload
 
 import numpy as np
@@ -628,8 +628,8 @@ class SpikedModel(ModelParameters[Result], ShownAsGrid):
         (-0.39, 0.05)
         """
         n, repeats = positive_number("n", n), whole_number("repeats", repeats, 1)
-        law = self._in_floats(lambda at: finite_laws.law_of("jump", 0, at, n, repeats))
-        if doubt := self._in_floats(lambda at: finite_laws.doubt(at, n)):
+        law = finite_laws.law_of("jump", 0, self._float_limits(), n, repeats)
+        if doubt := finite_laws.doubt(self._float_limits(), n):
             warnings.warn(f"at n = {n:g} the jump's law may be off: {doubt}", stacklevel=2)
         return law
 
@@ -659,7 +659,7 @@ class SpikedModel(ModelParameters[Result], ShownAsGrid):
         3.5
         """
         n, repeats = positive_number("n", n), whole_number("repeats", repeats, 1)
-        return self._in_floats(lambda at: finite_laws.clearest_gamma_r(at, n, repeats))
+        return finite_laws.clearest_gamma_r(self._float_limits(), n, repeats)
 
     @of_two_values
     def spike_shift(self, j: Values, n: Values) -> Result:
@@ -755,7 +755,7 @@ class SpikedModel(ModelParameters[Result], ShownAsGrid):
         Sample
             The eigenvalues, overlaps and augmented norms, from their exact joint distribution.
         """
-        return sampling.sample(self, n, count, rng)
+        return sampling.sample(self._in_floats, n, count, rng)
 
     @overload
     def outcome(
@@ -867,15 +867,26 @@ class SpikedModel(ModelParameters[Result], ShownAsGrid):
         first, *_ = regions_along(self._question(method, known_noise), SPREAD, (0, 1))
         return float(first.upper) if first.outcome == "consistent" else 0.0
 
+    @cached_property
+    def _in_floats(self) -> SpikedModel[float]:
+        """The same model in floats, as simulations and figures need it."""
+        if self._has_symbols():
+            raise TypeError("model must hold numbers, not symbols, to be simulated or drawn")
+        if any(map(np.ndim, self._values())):
+            raise ValueError("model must be one model, not an array of them")
+        gamma_p, gamma_r, noise, *spikes = map(float, self._values())
+        spectrum = self.noise_spectrum
+        if spectrum and not noise_spectrum.continuous(spectrum):
+            spectrum = {float(level): float(weight) for level, weight in spectrum.items()}
+        return SpikedModel(spikes, gamma_p, gamma_r, noise, noise_spectrum=spectrum)
+
     def _question(self, method: str | Rule, known_noise: bool) -> Question:
         if self._has_symbols():
             raise TypeError("a rule's outcome needs numbers, not symbols; try jump or phi_gap")
         levels = None if noise_spectrum.is_white(self.noise_spectrum) else self._spectrum
         numbers = self.gamma_p, self.gamma_r, self.noise_variance
-        rule, density = (
-            method_of(method, WITH_LIMITS),
-            noise_spectrum.continuous(self.noise_spectrum),
-        )
+        rule = method_of(method, WITH_LIMITS)
+        density = noise_spectrum.continuous(self.noise_spectrum)
         return Question(rule, known_noise, *numbers, self.spikes, levels, density)
 
     def _components(self, quantity: str, j: Values) -> Result:

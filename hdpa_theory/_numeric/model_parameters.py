@@ -114,14 +114,14 @@ class ModelParameters(Generic[Result]):
         result = compute(self.noise_spectrum, run, *values)
         return kinds.each(own_cases, result) if kinds.kind_of(result) is Kind.SYMPY else result
 
-    def _in_floats(self, function: Callable[[Limits], Numeric]) -> Numeric:
-        """Call ``function(limits)`` for one model, whatever kind its numbers are."""
+    def _float_limits(self) -> Limits:
+        """The limits of one model, whatever kind its numbers are."""
         if self._has_symbols() or any(map(np.ndim, self._values())):
             raise TypeError("this needs one model of numbers, without symbols or arrays")
         gamma_p, gamma_r, noise, *spikes = map(float, self._values())
         levels = tuple(part.astype(float) for part in self._spectrum)
         spectrum: Numeric = None if is_white(self.noise_spectrum) else levels
-        return function(limits_at((gamma_p, gamma_r), noise, Listed(tuple(spikes)), spectrum))
+        return limits_at((gamma_p, gamma_r), noise, Listed(tuple(spikes)), spectrum)
 
     def _by_index(
         self,

@@ -14,13 +14,13 @@ def _band(model: SpikedModel, family: str, j: int, n: float, repeats: int = 1) -
     """The two ends. They are NaN, and so not drawn, where the law is unknown."""
     with suppress(ValueError):
         if family in finite_laws.FAMILIES:
-            law = model._in_floats(lambda at: finite_laws.law_of(family, j, at, n, repeats))
+            law = finite_laws.law_of(family, j, model._float_limits(), n, repeats)
             return law.ppf([0.025, 0.975])
     return np.full(2, np.nan)
 
 
 def _is_rough(model: SpikedModel, n: float) -> bool:
-    return bool(model._in_floats(lambda at: finite_laws.doubt(at, n)))
+    return bool(finite_laws.doubt(model._float_limits(), n))
 
 
 def draw_by_size(ax: Axes, model: SpikedModel, family: str, j: int, sizes: np.ndarray) -> None:

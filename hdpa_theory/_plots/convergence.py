@@ -191,14 +191,12 @@ def plot_limits(validation: Validation, family: str = "eigenvalue", ax: Axes | N
     >>> plot_limits(result, "phi").get_title()
     '$n = 80$'
     """
-    rows = [row for row in validation.rows if parse(row.quantity)[0] == family in _LABELS]
-    if not rows:
+    rows = [row for row in validation.rows if parse(row.quantity)[0] == family]
+    if not rows or family not in _LABELS:
         raise ValueError(f"the validation has no indexed family {family!r}")
-    ax, n, letter = (
-        style.axes(ax),
-        max(row.n for row in rows),
-        "k" if family in ("phi", CRITERION) else "j",
-    )
+    ax = style.axes(ax)
+    n = max(row.n for row in rows)
+    letter = "k" if family in ("phi", CRITERION) else "j"
     indices, limits = [parse(row.quantity)[1] for row in rows], [row.limit for row in rows]
     ax.plot(indices, limits, "_-", color="black", linewidth=0.8, markersize=16, label="limit")
     _mean_and_range(ax, indices, [validation.replicates[row.n][row.quantity] for row in rows])

@@ -68,7 +68,7 @@ def plot_plan(found: Plan, ax: Axes | None = None, *, rng: Seed = None) -> Axes:
         ax.plot(found.n, found.probability, "*", color="black", markersize=13, label="this plan")
     style.log_ticks(ax, sizes)
     ax.set(xlabel="observations $n$", ylabel="chance of the right dimension", ylim=(-0.03, 1.03))
-    ax.set_title(f"{found._problem.method}, $p = {found._problem.p}$")
+    ax.set_title(f"{style.as_text(found._problem.rule.name)}, $p = {found._problem.p}$")
     return style.with_legend(ax)
 
 

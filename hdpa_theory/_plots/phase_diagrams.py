@@ -10,8 +10,9 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from .._methods import WITH_LIMITS, method_of, with_limits_at
-from .._numeric.laws.noise_spectrum import continuous, is_white
+from .._numeric.laws.noise_spectrum import is_white
 from .._numeric.model import SpikedModel
+from .._numeric.numbers.kinds import Numeric
 from .._numeric.outcomes.rule import Rule
 from .._numeric.pa_boundaries.boundaries import gamma_r0
 from . import style
@@ -47,19 +48,13 @@ def _values(axis: Range, log: bool, count: int = _RESOLUTION) -> np.ndarray:
     return (edges[1:] + edges[:-1]) / 2
 
 
-def _varied(model: SpikedModel, **changes: np.ndarray) -> SpikedModel:
+def _varied(model: SpikedModel, **changes: Numeric) -> SpikedModel:
     """The model in floats, with arrays in place of the parameters that the axes name."""
     if not model.spikes:
         raise ValueError("model must have at least one spike")
-    spikes = [*map(float, model.spikes[:-1]), changes.get("spike", float(model.spikes[-1]))]
-    gamma_p, gamma_r, variance = (
-        changes.get(name, float(getattr(model, name)))
-        for name in ("gamma_p", "gamma_r", "noise_variance")
-    )
-    spectrum = model.noise_spectrum
-    if spectrum and not continuous(spectrum):
-        spectrum = {float(level): float(weight) for level, weight in spectrum.items()}
-    return SpikedModel(spikes, gamma_p, gamma_r, variance, noise_spectrum=spectrum)
+    model = model._in_floats
+    spikes = [*model.spikes[:-1], changes.pop("spike", model.spikes[-1])]
+    return dataclasses.replace(model, spikes=spikes, **changes)
 
 
 def _resolution(model: SpikedModel, finest: int) -> int:

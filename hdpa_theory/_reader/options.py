@@ -18,7 +18,7 @@ class LayoutError(ValueError):
     """The cells make no table. In a text file, a wrong delimiter may be the cause."""
 
 
-def listed(names: list[str], most: int = 20) -> str:
+def quoted_names(names: list[str], most: int = 20) -> str:
     return abridged([repr(name) for name in names[:most]], len(names))
 
 
@@ -51,8 +51,8 @@ class Options:
         """The part of a file that `sheet` names, or else the only likely one."""
         chosen = [self.sheet] if self.sheet is not None else likely
         if not chosen:
-            raise ValueError(f"it holds no {what}, only {listed(names) or 'nothing'}")
+            raise ValueError(f"it holds no {what}, only {quoted_names(names) or 'nothing'}")
         if len(chosen) > 1 or chosen[0] not in names:
             offered = likely if self.sheet is None else names
-            raise ValueError(f"choose a {what} with --sheet, from {listed(offered)}")
+            raise ValueError(f"choose a {what} with --sheet, from {quoted_names(offered)}")
         return chosen[0]

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._data.inputs.columns import RawTable, column_notes, left_out
-from .options import listed
+from .options import quoted_names
 
 _LISTED = 8
 _BLOCK_CELLS = 1 << 16
@@ -61,7 +61,7 @@ def _positions(wanted: Sequence[str], names: list[str]) -> set[int]:
         elif "," in item:
             positions |= _positions(item.split(","), names)
         else:
-            known = listed(names, _LISTED)
+            known = quoted_names(names, _LISTED)
             raise ValueError(f"there is no column {item!r}; the {len(names)} columns are {known}")
     return positions
 

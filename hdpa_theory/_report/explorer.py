@@ -15,13 +15,7 @@ from .._symbolic import eigenpairs, hdpa, symbols
 from .._symbolic.criteria import Quantities, name_and_index, quantity
 
 # What the criteria's names for any noise come down to in white noise.
-_IN_WHITE_NOISE = {
-    "mean_variance": "noise_variance",
-    "noisy_rate": "gamma_p",
-    "first_clearance": "clearance[1]",
-}
-# In white noise the Tracy-Widom test finds the spikes that clear the threshold.
-_CLEARS_THE_THRESHOLD = Criterion(lambda at, k: quantity("clearance", k, real=True), "positive")
+_IN_WHITE_NOISE = {"mean_variance": "noise_variance", "noisy_rate": "gamma_p"}
 
 
 def _of_a_spike() -> dict[str, sympy.Expr]:
@@ -60,14 +54,12 @@ def _score(criterion: Criterion, k: int) -> str:
     expression = criterion._at(k)
     if expression.has(quantity("augmented_norm", k + 1)):
         for j in range(max(k, 1), k + 2):
-            expression = expression.subs(rule_limits._h(Quantities(), j), quantity("h", j))
+            expression = expression.subs(rule_limits.h(Quantities(), j), quantity("h", j))
     return _javascript(expression, k)
 
 
 def _rule(method: Method) -> dict[str, object]:
-    margins = getattr(rule_limits, method.limit)
-    is_test = margins is rule_limits.tracy_widom_margins
-    criterion = _CLEARS_THE_THRESHOLD if is_test else margins.args[0]
+    criterion = rule_limits.criterion_of(method, white=True)
     # A built-in criterion may have a form of its own at k = 0, and has one form from k = 1 on.
     score = _score(criterion, 1)
     if criterion.start == 0:
@@ -77,11 +69,9 @@ def _rule(method: Method) -> dict[str, object]:
 
 def explorer_content(model: SpikedModel) -> dict[str, object]:
     """What explorer.html needs. The explorer's noise is white, whatever the model's is."""
-    numbers = {
-        name: float(getattr(model, name)) for name in ("gamma_p", "gamma_r", "noise_variance")
-    }
+    names = ("gamma_p", "gamma_r", "noise_variance", "spikes")
     return {
-        "start": numbers | {"spikes": [float(spike) for spike in model.spikes]},
+        "start": {name: getattr(model._in_floats, name) for name in names},
         "of_a_spike": {name: _javascript(form) for name, form in _of_a_spike().items()},
         "h_0": _javascript(hdpa.h_signal()),
         "threshold": _javascript(eigenpairs.threshold()),

@@ -16,7 +16,7 @@ from typing import TypeVar
 import loky
 import psutil
 
-Result = TypeVar("Result")
+T = TypeVar("T")
 _THREAD_VARIABLES = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
@@ -87,7 +87,7 @@ def local_pool(workers: int) -> Iterator[Executor]:
 
 
 @contextmanager
-def meanwhile(job: Callable[[], Result]) -> Iterator[Callable[[], Result]]:
+def meanwhile(job: Callable[[], T]) -> Iterator[Callable[[], T]]:
     """Start a job on another core, if there is one. Yield a function that gives its result."""
     if cores() < 2:
         yield job

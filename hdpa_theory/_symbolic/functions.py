@@ -157,10 +157,6 @@ class CriticalAlpha(_Evaluated):
         general = noise.spike_map_derivative(1).xreplace({symbols.alpha: _ALPHA})
         return with_levels(general, pairs(self.args)).xreplace({_ALPHA: alpha})
 
-    def conditions(self, alpha: sympy.Expr) -> list[sympy.Basic]:
-        """The conditions that α* alone meets, if the levels and rates are positive."""
-        return [*(alpha > level for level in self.args[::2]), sympy.Eq(self.slope(alpha), 0)]
-
     def fdiff(self, argindex: int = 1) -> sympy.Expr:
         blanks = [sympy.Dummy(positive=True) for _ in self.args]
         slope = CriticalAlpha(*blanks, evaluate=False).slope(_ALPHA)

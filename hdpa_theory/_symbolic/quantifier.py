@@ -25,8 +25,6 @@ class ForAll(Boolean):
         return inside | first.free_symbols | last.free_symbols
 
     def _latex(self, printer: LatexPrinter) -> str:
-        condition, (index, first, last) = (
-            printer._print(self.args[0]),
-            map(printer._print, self.args[1]),
-        )
+        condition = printer._print(self.args[0])
+        index, first, last = map(printer._print, self.args[1])
         return rf"{condition} \text{{ for }} {first} \leq {index} \leq {last}"

@@ -195,3 +195,17 @@ def test_intervals_cover_and_overlaps_match_the_truth():
         errors.append(result.overlaps[:2] - np.diag(vectors[:, ::-1])[:2] ** 2)
     np.testing.assert_allclose(np.mean(covered, axis=0), 0.95, atol=0.045)
     np.testing.assert_allclose(np.mean(errors, axis=0), 0, atol=0.02)
+
+
+def test_a_row_of_wide_data_that_combines_others_is_left_out():
+    data = np.random.default_rng(0).normal(size=(30, 100))
+    data[7] = data[1] + data[2] - data[3]
+    found, without = estimate_dimension(data), estimate_dimension(np.delete(data, 7, axis=0))
+    assert "Left out row 7: an exact combination of others." in found.warnings
+    assert found.spectrum.eigenvalues == pytest.approx(without.spectrum.eigenvalues)
+
+
+def test_a_covariance_matrix_with_a_total_loses_one_column():
+    data = np.random.default_rng(0).normal(size=(200, 12))
+    found = estimate_dimension(np.cov(np.c_[data, data[:, :2].sum(axis=1)].T), observations=200)
+    assert found.warnings[0] == "1 eigenvalue is zero, so n = 200 and p = 12 are used."

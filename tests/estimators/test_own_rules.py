@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 import sympy
 from helpers import spiked_sample
+from matplotlib.figure import Figure
 from scipy import special
 from sympy import Rational, log, sqrt
 
@@ -384,3 +385,9 @@ def test_a_function_with_no_numeric_form_names_the_rule():
     rule = Rule(lambda at, k: Opaque(at.eigenvalue(k + 1)), name="opaque")
     with pytest.raises(ValueError, match="rule 'opaque' has a function with no numeric form"):
         estimate_dimension(DATA, method=rule)
+
+
+def test_a_plans_figure_has_the_rules_name_as_its_title():
+    rule = Rule(gap, choose="max", start=1, name="gap in $")
+    ax = hd.plot_plan(hd.plan([9], 6, n=12, method=rule), Figure().subplots())
+    assert ax.get_title() == r"gap in \$, $p = 6$"

@@ -20,6 +20,20 @@ def test_no_two_files_or_classes_share_a_name():
     assert repeated(node.name for node in statements if isinstance(node, ast.ClassDef)) == []
 
 
+def test_no_type_alias_shares_its_name():
+    def names(node):
+        targets = getattr(node, "targets", [getattr(node, "target", None)])
+        return (
+            [node.name]
+            if isinstance(node, ast.ClassDef)
+            else [target.id for target in targets if isinstance(target, ast.Name)]
+        )
+
+    statements = (node for path in FILES for node in ast.parse(path.read_bytes()).body)
+    found = (name for node in statements for name in names(node))
+    assert repeated(name for name in found if name[0].isupper() and name != "T") == []
+
+
 def test_importing_a_module_changes_no_other():
     for path in FILES:
         for node in ast.parse(path.read_bytes()).body:

@@ -104,10 +104,8 @@ def misfit(spectrum: Spectrum, k: int, share: float = 1 / 2) -> str | None:
 def answer(prepared: Prepared, settings: Settings, rng: np.random.Generator) -> Answer:
     spectrum = prepared.spectrum
     past_edge = scores(spectrum, noise=settings.noise)
-    found, passing = (
-        first_accepted(p_values(past_edge, spectrum), LEVEL),
-        past_edge[:-1] - THRESHOLD,
-    )
+    found = first_accepted(p_values(past_edge, spectrum), LEVEL)
+    passing = past_edge[:-1] - THRESHOLD
     plausible = leading_run(passing > DOUBT), leading_run(passing > -DOUBT)
     problem = misfit(spectrum, found.dimension)
     return Answer("tracy-widom", found, spectrum, misfit=problem, plausible=plausible)

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
+from ..._data.linear_algebra import tail_sums
 from ..._data.preparation import Prepared
 from ..._data.spectrum import Spectrum
 from ..._numeric.laws.levels import Levels
@@ -26,7 +27,7 @@ _WHITE = 1e-6  # The least variance of the levels.
 def _moments(spectrum: Spectrum, taken: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The mean and the relative variance of the levels, when components take a row and a column."""
     values = spectrum.eigenvalues / spectrum.eigenvalues[0]
-    first, second = (np.cumsum(v[::-1])[::-1][taken].clip(1e-150) for v in (values, values**2))
+    first, second = (tail_sums(v)[taken].clip(1e-150) for v in (values, values**2))
     rows, columns = spectrum.n - 1.0 - taken, spectrum.p - taken
     # tr S² − (tr S)²/m has the mean (m − 1)(m + 2)/m² tr Σ², however many columns there are.
     # For complex data the 2 is a 1.

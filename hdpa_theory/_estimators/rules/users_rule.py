@@ -6,6 +6,7 @@ from itertools import takewhile
 
 import numpy as np
 
+from ..._data.linear_algebra import tail_sums
 from ..._data.preparation import Prepared
 from ..._numeric.outcomes.criterion import OnData
 from ..._numeric.outcomes.rule import Rule
@@ -68,7 +69,7 @@ class UsersRule(AugmentingRule):
         """Each by its index, and in the data's units."""
         n, p, square = self.spectrum.n, self.spectrum.p, self.prepared.unit * self.prepared.unit
         values = self.spectrum.eigenvalues
-        remaining = np.cumsum(values[::-1])[::-1] / (p - np.arange(len(values)))
+        remaining = tail_sums(values) / (p - np.arange(len(values)))
         variances = {
             "eigenvalue": np.r_[np.nan, values],
             "mean_after": remaining,

@@ -18,7 +18,7 @@ from ..._symbolic.cases import own_cases
 from ..._symbolic.symbols import noise_variance
 from ..numbers import kinds
 from ..numbers.arguments import Seed
-from ..numbers.bridge import evaluate
+from ..numbers.bridge import as_integrand, evaluate
 from ..numbers.kinds import Kind, Numeric
 from ..numbers.public_types import NoiseLevels, Plain, Result, Scalar, Values, of_one_value
 from . import closed_means, expectation, noise_spectrum, spectrum_law, white_law
@@ -547,7 +547,7 @@ class MarchenkoPastur(Generic[Result]):
                 return means.of(formula)
         if formula.free_symbols - {closed_means.POINT}:
             raise TypeError("this mean has no closed form, so it needs numbers, not symbols")
-        function = sympy.lambdify(closed_means.POINT, formula, ["scipy", "numpy"])
+        function = as_integrand(formula, closed_means.POINT)
         with np.errstate(all="ignore"):
             return kinds.convert(self.expect(function, lb, ub, conditional), Kind.SYMPY)
 
@@ -597,7 +597,7 @@ class MarchenkoPastur(Generic[Result]):
             return rf"$\mathrm{{MP}}$ laws of shape {np.broadcast(self.ratio, self.scale).shape}"
 
         def shown(value: Numeric) -> str:
-            return str(sympy.latex(value if self._kind is Kind.SYMPY else sympy.Float(value, 6)))
+            return str(sympy.latex(value if self._kind is Kind.SYMPY else sympy.S(value).evalf(6)))
 
         if self._is_white or self._kind is not Kind.SYMPY:
             pairs = (rf"\left[{shown(a)},\ {shown(b)}\right]" for a, b in self.intervals)

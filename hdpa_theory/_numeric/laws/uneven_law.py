@@ -142,7 +142,8 @@ class UnevenLaw:
         marks = self._masses if upper else 1 - self._masses
         # The cdf is flat across a gap, where a search has no single answer. A q within rounding of
         # such a probability gets the least point that has it.
-        least = np.concatenate([self.ends[:1] * int(self.mass == 1), self.ends[1::2]])
+        start = self.ends[:1] if self.mass == 1 else 0 * self.ends[:1]
+        least = np.concatenate([start, self.ends[1::2]])
         tie = np.where((marks > 0) & (marks < 1), 4 * eps * marks, eps**2 * (least > 0))
         result, open_cells = 0 * q, np.ones(q.shape, bool)
         for mark, point, width in zip(marks, least, tie, strict=True):

@@ -59,12 +59,8 @@ def _spike_law(family: str, j: int, at: Limits, n: float, repeats: int) -> Norma
     push, tau = at.noise_variance * pushes.sum(), at.component("eigenvalue", j)
     mean = at.component("norm", j) * tau / (tau + push)
     if family == "h":
-        mean = mean * _weight(at, at.original.component("eigenvalue", j) + push)
+        mean = mean * at.h_weight(at.original.component("eigenvalue", j) + push)
     return _normal(mean, spread)
-
-
-def _weight(at: Limits, tau: np.ndarray) -> np.ndarray:
-    return at(hdpa.h_weight, spike=at(hdpa.debiased_spike, tau=tau))
 
 
 def _noise_norm(at: Limits, n: float) -> NormalMixture:
@@ -93,7 +89,7 @@ def _noise_h(at: Limits, n: float, repeats: int) -> NormalMixture:
     scale = data.edge_scale(n)
     tau = data.limit("eigenvalue") + scale * _PAST_EDGE
     weights = abs(_ROOTS) * np.exp(tracy_widom.logpdf((tau - edge - shift) / scale))
-    weights, norm, factor = weights / weights.sum(), _noise_norm(at, n), _weight(at, tau)
+    weights, norm, factor = weights / weights.sum(), _noise_norm(at, n), at.h_weight(tau)
     # The norm is regressed on the eigenvalue. Repeats average only the rest of its variance.
     tau = tau - weights @ tau
     slope = _norm_with_edge(at, n) / (weights @ tau**2)

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 import sympy
 
-from ..._symbolic import eigenpairs, hdpa, noise
+from ..._symbolic import eigenpairs, noise
 from ..._symbolic.functions import BulkEigenvalue, CriticalAlpha
 from ..._symbolic.notation import with_levels
 from ..._symbolic.symbols import BY_NAME
@@ -138,11 +138,6 @@ class UnevenLimits(Limits):
         level = kinds.choose(self.gamma_r != 0, self.added_level, 0) + 0 * self.gamma_r
         return {"noise_variance": level, "gamma_r": self.gamma_r}
 
-    def _weight(self, tau: Numeric) -> Numeric:
-        """HDPA's factor for an eigenvalue of the original data."""
-        at = partial(self, noise_variance=self.used_variance)
-        return at(hdpa.h_weight, spike=at(hdpa.debiased_spike, tau=tau))
-
     def limit(self, quantity: str, spike: Numeric = None) -> Numeric:
         psi = noise.spike_map_derivative(0)
         match quantity:
@@ -155,7 +150,7 @@ class UnevenLimits(Limits):
             case "h":
                 data = self.original
                 weight = data._at(
-                    spike, lambda a: self._weight(self.noise_variance * data._noise(psi, alpha=a))
+                    spike, lambda a: self.h_weight(self.noise_variance * data._noise(psi, alpha=a))
                 )
                 return weight * self.limit("norm", spike)
         return self.limit("h") - (self.h_0() if spike is None else self.limit("h", spike))
@@ -217,7 +212,7 @@ class UnevenLimits(Limits):
         norm = abs(self._noise(noise.added_norm(), alpha=alpha, **self._added))
         if self.density:  # The formula divides by ψ, which the levels alone get wrong in the bulk.
             norm = norm * abs(self._noise.derivatives(alpha, 0)[0] / point)
-        return self._weight(self.original.bulk_eigenvalue(q)) * norm
+        return self.h_weight(self.original.bulk_eigenvalue(q)) * norm
 
     def noise_limit(self, q: Numeric) -> Numeric:
         tau = self.original.bulk_eigenvalue(q)

@@ -1,7 +1,7 @@
 """A model's parameters in one kind of number, and its limits there."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import accumulate
 from typing import Self
 
@@ -152,6 +152,11 @@ class Limits:
 
     def h_0(self) -> Numeric:
         return self(hdpa.h_signal, noise_variance=self.used_variance)
+
+    def h_weight(self, tau: Numeric) -> Numeric:
+        """HDPA's factor for an eigenvalue of the original data."""
+        at = partial(self, noise_variance=self.used_variance)
+        return at(hdpa.h_weight, spike=at(hdpa.debiased_spike, tau=tau))
 
     def h(self, j: Index) -> Numeric:
         if kinds.has_symbols(j) and not sympy.S(j).is_positive:

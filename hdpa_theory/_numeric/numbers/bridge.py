@@ -94,6 +94,11 @@ def as_quotient(expression: sympy.Expr, names: tuple[str, ...]) -> Callable:
     return sympy.lambdify(symbols, expression.as_numer_denom(), [{}], docstring_limit=0)
 
 
+def as_integrand(formula: sympy.Expr, variable: sympy.Symbol) -> Callable:
+    """A user's formula in floats. SciPy's special functions are quick enough for quadrature."""
+    return sympy.lambdify(variable, formula, ["scipy", "numpy"])
+
+
 @cache
 def _branches(expression: sympy.Basic) -> tuple[tuple[sympy.Basic, sympy.Basic], ...]:
     folded = sympy.piecewise_fold(expression)

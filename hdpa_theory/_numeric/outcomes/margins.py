@@ -60,9 +60,16 @@ class _QuantityLimits:
             "trace_excess": lambda: at.spikes.total(
                 lambda spike: spike + at.noise_variance - at.mean_variance, d
             ),
-            "first_clearance": lambda: at.spikes[1] - data.threshold() if d else -at.gamma_p,
+            "clearance": lambda: self._clearance(j),
         }
         return limits[name]() if name in limits else getattr(at, name)
+
+    def _clearance(self, j: int) -> Numeric:
+        """How far spike j is above the data's threshold, from −1 to 1. Past the spikes it is −1."""
+        if j > self._at.spikes.count:
+            return 0 * self._at.gamma_p - 1
+        spike, threshold = self._at.spikes[j], self._at.original.threshold()
+        return (spike - threshold) / (abs(spike) + abs(threshold))
 
 
 def criterion_limit(rule: Criterion, k: int, at: Limits) -> Numeric:

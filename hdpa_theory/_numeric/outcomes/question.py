@@ -13,8 +13,8 @@ from ..limits.uneven_limits import limits_at
 from ..limits.white_limits import Limits
 from ..numbers import kinds
 from ..numbers.kinds import Kind, Numeric
-from . import rule_limits
 from .margins import Margins, margins_of
+from .rule_limits import criterion_of
 
 OUTCOMES = np.array(["under", "consistent", "over", "undecided"])
 _BLOCK = 1 << 18  # Models times levels or spikes.
@@ -58,9 +58,8 @@ class Question:
         return point.with_estimated_noise()
 
     def margins(self, kind: Kind) -> Margins:
-        if self.method.rule:
-            return margins_of(self.method.rule, self.point(kind))
-        return getattr(rule_limits, self.method.limit)(self.point(kind))
+        at = self.point(kind)
+        return margins_of(criterion_of(self.method, white=at.is_white), at)
 
     def outcome(self) -> Numeric:
         names = OUTCOMES[self.codes(self.deciding())]

@@ -101,7 +101,7 @@ class _Line:
         points: list[Numeric] = [
             np.linspace(lower, upper, _GRID),
             np.geomspace(near, upper, min(int(_PER_DECADE * decades), 5 * _GRID) + 2),
-            near * np.logspace(-24, -2, 12 * tail),
+            near * np.logspace(-24, -2, 12 if tail else 0),
             np.outer(marks, [1 - 1e-6, 1 + 1e-6]).ravel(),
             np.outer(self.losses(), [1 - _WIDTH / 3, 1 + _WIDTH / 3]).ravel(),
             # The ends themselves may be no model, or a boundary.

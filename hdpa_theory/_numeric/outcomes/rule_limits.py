@@ -7,12 +7,10 @@ from functools import partial
 
 import sympy
 
+from ..._methods import Method
 from ..._symbolic import cited, hdpa, law, pa
 from ..._symbolic.criteria import Quantities, quantity
-from ..limits.white_limits import Limits
-from ..numbers import kinds
 from .criterion import Criterion
-from .margins import Margins, margins_of
 
 
 def _phi(scree: str, at: Quantities, k: int) -> sympy.Expr:
@@ -20,19 +18,19 @@ def _phi(scree: str, at: Quantities, k: int) -> sympy.Expr:
     return pa.phi(norm_sum=norms, eigenvalue_sum=total, tau=quantity(scree, k + 1))
 
 
-def _h(at: Quantities, j: int) -> sympy.Expr:
+def h(at: Quantities, j: int) -> sympy.Expr:
     if j == 0:
         return hdpa.h_signal()
     return hdpa.h_weight(spike=hdpa.debiased_spike(tau=at.eigenvalue(j))) * at.augmented_norm(j)
 
 
 def _step_of_h(at: Quantities, k: int) -> sympy.Expr:
-    step = _h(at, k + 1) - _h(at, k)
+    step = h(at, k + 1) - h(at, k)
     if k > 0:
         return step
     # The published rule starts at k = 1, and has no limit if the data show no spike. Only then
     # does the extension h₀ take part.
-    return sympy.Piecewise((_h(at, 0), quantity("first_clearance", real=True) > 0), (step, True))
+    return sympy.Piecewise((h(at, 0), _clearance(at, 1) > 0), (step, True))
 
 
 def _aic_gain(at: Quantities, k: int) -> sympy.Expr:
@@ -54,21 +52,25 @@ def _past_white_edge(at: Quantities, k: int) -> sympy.Expr:
     return at.eigenvalue(k) - at.noise_variance * law.upper_edge(ratio=at.gamma_p)
 
 
-pa_margins = partial(margins_of, Criterion(partial(_phi, "augmented_eigenvalue")))
-ictest_margins = partial(margins_of, Criterion(partial(_phi, "excess")))
-hdpa_margins = partial(margins_of, Criterion(_step_of_h))
-aic_margins = partial(margins_of, Criterion(_aic_gain, "positive"))
-gavish_donoho_margins = partial(margins_of, Criterion(_past_hard_threshold, "positive"))
-ratio_margins = partial(margins_of, Criterion(_ratio, "max", start=1))
-_edge_margins = partial(margins_of, Criterion(_past_white_edge, "positive"))
+def _clearance(at: Quantities, k: int) -> sympy.Expr:
+    """It is positive if spike k is above the data's threshold."""
+    return quantity("clearance", k, real=True)
 
 
-def tracy_widom_margins(data: Limits) -> Margins:
-    """In white noise the limits tie, and the test's level decides: it finds what is visible."""
-    if not data.is_white:
-        return _edge_margins(data)
-    if not (d := data.spikes.count):
-        return Margins([], [])
-    threshold, spike = data.threshold(), data.spikes[d]
-    blur = 0 if kinds.kind_of(spike) is kinds.Kind.SYMPY else 100 * kinds.epsilon(spike)
-    return Margins([], [(threshold - spike) / (abs(threshold) + abs(spike))], blur)
+# Each method's record in `_methods.py` names its criterion.
+_CRITERIA = {
+    "phi": Criterion(partial(_phi, "augmented_eigenvalue")),
+    "phi of the excess": Criterion(partial(_phi, "excess")),
+    "step of h": Criterion(_step_of_h),
+    "gain in AIC": Criterion(_aic_gain, "positive"),
+    "past the hard threshold": Criterion(_past_hard_threshold, "positive"),
+    "ratio": Criterion(_ratio, "max", start=1),
+    "past the white edge": Criterion(_past_white_edge, "positive"),
+    "clearance": Criterion(_clearance, "positive"),
+}
+
+
+def criterion_of(method: Method, *, white: bool) -> Criterion:
+    """The criterion whose limits decide the method's outcome, in white noise or in other noise."""
+    name = method.white_limit if white and method.white_limit else method.limit
+    return method.rule or _CRITERIA[name]

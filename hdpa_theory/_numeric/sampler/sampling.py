@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import linalg
@@ -56,30 +55,15 @@ class Sample:
     truncation_error: float
 
 
-def in_floats(model: ModelParameters) -> dict[str, Any]:
-    """The arguments of a `SpikedModel` that can be simulated."""
-    names = ("gamma_p", "gamma_r", "noise_variance")
-    if any(map(np.ndim, (*model.spikes, *(getattr(model, name) for name in names)))):
-        raise ValueError("model must be one model, not an array of them")
-    try:
-        values: dict[str, Any] = {name: float(getattr(model, name)) for name in names}
-        values["spikes"] = tuple(sorted(map(float, model.spikes), reverse=True))
-        if spectrum := model.noise_spectrum:
-            levels = {float(t): float(weight) for t, weight in spectrum.items()}
-            values["noise_spectrum"] = continuous(spectrum) or levels
-    except TypeError:
-        raise TypeError("model must hold numbers, not symbols, to be simulated") from None
-    return values
-
-
 def require_size(n: int) -> None:
     if n > _LARGEST_N:
         raise ValueError(f"the limit is n = {_LARGEST_N:,}, but {n:,} was asked for")
 
 
-def shape(gamma_p: float, gamma_r: float, n: int) -> tuple[int, int]:
+def shape(model: ModelParameters, n: int) -> tuple[int, int]:
     """p and r at sample size n."""
-    return max(round(gamma_p * n), 1), max(round(gamma_r * n), int(gamma_r > 0))
+    r = max(round(model.gamma_r * n), 1) if model.gamma_r else 0
+    return max(round(model.gamma_p * n), 1), r
 
 
 def variances(
@@ -114,10 +98,10 @@ def _dense(
 
 
 def sample(model: ModelParameters, n: int, count: int | None, rng: Seed) -> Sample:
-    values, n, random = in_floats(model), whole_number("n", n, 2), generator(rng)
-    spikes, noise = values["spikes"], values["noise_variance"]
-    spectrum, d = values.get("noise_spectrum"), len(spikes)
-    p, r = shape(values["gamma_p"], values["gamma_r"], n)
+    """The model must hold floats."""
+    n, random = whole_number("n", n, 2), generator(rng)
+    spikes, noise, spectrum = model.spikes, model.noise_variance, model.noise_spectrum
+    (p, r), d = shape(model, n), model.dimension
     require_size(n)
     if p < d:
         raise ValueError(f"n = {n:,} gives p = {p}, which is too few columns for {d} spikes")

@@ -157,11 +157,9 @@ def squared(lines: list[str], head: list[Row], delimiter: str) -> list[str]:
     """The lines of a triangle, with the other half marked as missing."""
     table = [split(line, delimiter) for line in lines]
     numeric = [i for i in range(head[0].line - 1, len(table)) if may_be_number(table[i][-1])]
-    width, lines, lower = (
-        max(len(table[i]) for i in numeric),
-        list(lines),
-        _changes_of_width(head)[0] > 0,
-    )
+    width = max(len(table[i]) for i in numeric)
+    lines = list(lines)
+    lower = _changes_of_width(head)[0] > 0
     for index in numeric:
         cells = table[index]
         labelled = number(cells[0], ".") is None and number(cells[0], ",") is None

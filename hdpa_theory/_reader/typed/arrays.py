@@ -12,7 +12,7 @@ from scipy import sparse
 from ..._data.inputs.columns import RawTable
 from ..._data.inputs.sources import as_source
 from ..._guards import require_bytes
-from ..options import Options, listed
+from ..options import Options, quoted_names
 
 _MATLAB_HEADER, _MATLAB_COMPRESSED = 128, 15
 _NAME_BYTES = 200  # What is kept for each row and column, even an empty one.
@@ -63,7 +63,7 @@ def one_of(objects: list[Found], options: Options) -> tuple[RawTable, str]:
     best = max((each.priority for each in objects), default=0)
     likely = [each.name for each in objects if each.priority == best]
     name = options.choose("matrix", list(tables), likely if best else likely[:1])
-    others = listed([other for other in tables if other != name])
+    others = quoted_names([other for other in tables if other != name])
     if not (table := tables[name]):
         beside = f"; the file also holds {others}" if others else ""
         raise ValueError(f"{repr(name) if name else 'it'} is not a matrix of numbers{beside}")

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..._display import Grid, ShownAsGrid
-from ..._guards import within_limit
 from ..._methods import Method, method_of
 from ..._numeric.model import SpikedModel
 from ..._numeric.numbers import kinds
@@ -99,11 +98,12 @@ class Plan(ShownAsGrid):
 def _problem(
     spikes: Spikes[Values], p: int, method: Method, noise: float, limit: int | None
 ) -> Problem:
-    values = sampling.in_floats(SpikedModel(spikes, 1, 0, positive_number("noise_variance", noise)))
-    d = within_limit("spikes", len(values["spikes"]))
+    noise = positive_number("noise_variance", noise)
+    model = SpikedModel(spikes, 1)._in_floats
+    d = model.dimension
     p = whole_number("p", p, max(d + 1, method.least_eigenvalues))
     limit = None if limit is None else whole_number("max_dimension", limit, max(d, 1))
-    return Problem(values["spikes"], p, method.rule or method.name, values["noise_variance"], limit)
+    return Problem(model.spikes, p, method.rule or method.name, noise, limit)
 
 
 def _about_limits(problem: Problem, n: int, r: int | None) -> list[str]:

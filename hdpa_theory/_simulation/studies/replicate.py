@@ -23,7 +23,9 @@ from .study import Design, Study, Task
 _CLOSE_CALL = 1e-4  # Of a criterion's size; the two solvers differ by far less.
 
 Outcome = list  # [dimension, noise variance], and the criterion if the study records it.
-Result = tuple[tuple[float, str, str], int, float, np.ndarray]  # A variant, and its outcome.
+VariantOutcome = tuple[
+    tuple[float, str, str], int, float, np.ndarray
+]  # A variant, and its outcome.
 
 
 def _generator(*identity: object) -> np.random.Generator:
@@ -62,7 +64,9 @@ def _augmented(study: Study, spectrum: Spectrum, draw: Draw, r: int, noise: floa
     return counts(Eigensystem)
 
 
-def _with_added_columns(study: Study, spectrum: Spectrum, identity: tuple) -> Iterator[Result]:
+def _with_added_columns(
+    study: Study, spectrum: Spectrum, identity: tuple
+) -> Iterator[VariantOutcome]:
     noises = {"known": study.noise_variance, "estimated": quantile_noise(spectrum)}
     for gamma_r in study.gamma_r:
         r = round(gamma_r * spectrum.n)
@@ -77,7 +81,7 @@ def _with_added_columns(study: Study, spectrum: Spectrum, identity: tuple) -> It
 
 def _without_added_columns(
     study: Study, method: Method, data: np.ndarray | Spectrum, identity: tuple
-) -> Iterator[Result]:
+) -> Iterator[VariantOutcome]:
     ready = prepare(data, drop_outliers=method.cleans)
     for setting in study.noise:
         given = study.noise_variance / ready.unit**2 if setting == "known" else None

@@ -94,10 +94,8 @@ class StudyResults(ShownAsGrid):
     def _outcomes(self, task: Task) -> Iterator[tuple[tuple, list]]:
         """Each of a task's outcomes, after the columns that identify it."""
         study = self._study
-        design, (outcomes, revisions) = (
-            study.design(task.design),
-            parse_record(self._finished[task]),
-        )
+        design = study.design(task.design)
+        outcomes, revisions = parse_record(self._finished[task])
         labels = {name: self._label(name, revisions.get(name, 1)) for name in study.methods}
         p, added = study.columns(design), {g: study.added(design, g) for g in study.gamma_r}
         for (rate, noise, method), outcome in zip(study.variants, outcomes, strict=True):

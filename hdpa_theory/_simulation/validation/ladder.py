@@ -10,7 +10,7 @@ import numpy as np
 from ..._numeric.laws.noise_spectrum import is_white
 from ..._numeric.model import SpikedModel
 from ..._numeric.sampler.band import corner_size
-from .quantities import shape
+from ..._numeric.sampler.sampling import shape
 
 _DENSE_SIZES = (80, 160, 240, 320, 480, 640, 1280, 2560, 5120)
 _BANDED_SIZES = (10**3, 10**4, 10**5, 10**6)

@@ -14,7 +14,7 @@ from ..._estimators.rules import hdpa_rule, pa_rule
 from ..._estimators.white_noise import debias, quantile_noise
 from ..._numeric.laws.noise_spectrum import is_white
 from ..._numeric.model import SpikedModel
-from ..._numeric.sampler import sampling
+from ..._numeric.sampler.sampling import shape, variances
 
 _BULK_PERCENTS = (25, 50, 75)
 _GAP = 5  # Times the usual step between quantiles.
@@ -105,7 +105,8 @@ def predicted_rate(name: str, model: SpikedModel) -> Fraction:
     if family in ("bulk", "data_bulk", "noise_variance"):
         return Fraction(1)
     seen = _original(model) if family in ("f", "h", "jump") else model
-    j = model.dimension + 1 if family in ("gap", "jump") else max(j + (family == "phi"), 1)
+    # The eigenvalue that sets the rate: φ(k) reads eigenvalue k + 1.
+    j = {"gap": model.dimension + 1, "jump": model.dimension + 1, "phi": j + 1}.get(family, j or 1)
     at_edge = j > model.dimension or not model.spikes[j - 1] > seen.threshold
     # f has a square root's singularity at the edge of white noise, which halves that rate.
     if at_edge and family in ("f", "h", "jump") and is_white(model.noise_spectrum):
@@ -128,19 +129,15 @@ def edge_columns(model: SpikedModel, n: int) -> float:
     """The columns within a fifth of a spectrum's highest level; in white noise, no bound."""
     if is_white(model.noise_spectrum):
         return np.inf
-    levels = sampling.variances([], 1, max(shape(model, n)[0], 1), model.noise_spectrum)
+    levels = variances([], 1, max(shape(model, n)[0], 1), model.noise_spectrum)
     return int(np.sum(levels >= 0.8 * levels[-1]))
-
-
-def shape(model: SpikedModel, n: int) -> tuple[int, int]:
-    return sampling.shape(model.gamma_p, model.gamma_r, n)
 
 
 def realised(model: SpikedModel, n: int) -> SpikedModel:
     """The model with the ratios, and the noise levels' weights, that whole columns give."""
     (p, r), spectrum = shape(model, n), model.noise_spectrum
     if spectrum and p > model.dimension:
-        spectrum = sampling.variances([], 1, p - model.dimension, spectrum)
+        spectrum = variances([], 1, p - model.dimension, spectrum)
     return replace(model, gamma_p=p / n, gamma_r=r / n, noise_spectrum=spectrum)
 
 

@@ -11,12 +11,13 @@ from ..._estimators.dispatch import tuned
 from ..._numeric.model import SpikedModel
 from ..._numeric.outcomes.margins import criterion_at_size, grows_with_n
 from ..._numeric.outcomes.rule import Rule
+from ..._numeric.sampler.sampling import shape
 from ..._progress import Advance
 from ..samplers import Sampler
 from . import rungs
 from .comparison import Expected
 from .ladder import Stage
-from .quantities import edge_columns, realised, shape
+from .quantities import edge_columns, realised
 
 
 class CriterionCheck:
@@ -32,9 +33,8 @@ class CriterionCheck:
                 f"The criterion grows with n, so each row is its change from k = {rule.start}, "
                 "and the limit keeps the terms that grow."
             )
-        self._ks = [
-            k for k in range(rule.start + self._relative, self._last + 1) if self._has_limit(k)
-        ]
+        first = rule.start + 1 if self._relative else rule.start
+        self._ks = [k for k in range(first, self._last + 1) if self._has_limit(k)]
 
     def _has_limit(self, k: int) -> bool:
         try:

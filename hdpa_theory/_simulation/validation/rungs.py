@@ -8,13 +8,13 @@ from ..._estimators.augmenting.draws import Augmented, Draw
 from ..._guards import require_bytes
 from ..._numeric.model import SpikedModel
 from ..._numeric.sampler.band import Band, augmented_band, share_of, signal_block
-from ..._numeric.sampler.sampling import variances
+from ..._numeric.sampler.sampling import shape, variances
 from ..._numeric.sampler.wishart import bartlett
 from ..._progress import Advance
 from ..quick_augmentations import augmented
 from ..samplers import Sampler, plain_spectrum, sample_bytes
 from .ladder import Stage
-from .quantities import LeadingSpectrum, measure, shape
+from .quantities import LeadingSpectrum, measure
 
 Rung = dict[str, np.ndarray]  # The replicates of each quantity at one n.
 Observed = tuple[Spectrum | LeadingSpectrum, Augmented | None, np.ndarray | None]  # For `measure`.

@@ -34,7 +34,7 @@ def _predicted(family: str, j: int, model: SpikedModel, n: int) -> float | None:
         if family == "eigenvalue" and j == model.dimension + 1 and model.identifiable:
             return model.edge_scale(n) * np.sqrt(tracy_widom.moment(2) - tracy_widom.moment(1) ** 2)
         if family in finite_laws.FAMILIES:
-            return model._in_floats(lambda at: finite_laws.law_of(family, j, at, n)).std()
+            return finite_laws.law_of(family, j, model._float_limits(), n).std()
     return None
 
 
@@ -42,9 +42,7 @@ def spread_of(name: str, model: SpikedModel, n: int, *, gaussian: bool) -> Sprea
     family, j = parse(name)
     if (predicted := _predicted(family, j, model, n)) is None:
         return Spread(None, False, 1, 1) if gaussian else Spread()
-    gaps = (
-        model._in_floats(lambda at: finite_laws.separations(at, n)) if model.identifiable else [1]
-    )
+    gaps = finite_laws.separations(model._float_limits(), n) if model.identifiable else [1]
     settled = all(gap == 0 or gap >= _SETTLED for gap in gaps)
     of_spike = settled and 1 <= j <= model.dimension and model.multiplicity(j) == 1
     # The added columns alone give a spike's h its spread, so that is the same for any data.

@@ -143,10 +143,9 @@ class Validation(ShownAsGrid):
 def in_floats(model: SpikedModel) -> SpikedModel:
     if not isinstance(model, SpikedModel):
         raise TypeError(f"model must be a SpikedModel, not {type(model).__name__}")
-    within_limit("spikes", model.dimension)
-    values = sampling.in_floats(model)
-    require_noisy(values.get("noise_spectrum"))
-    return SpikedModel(**values)
+    model = model._in_floats
+    require_noisy(model.noise_spectrum)
+    return model
 
 
 def reference_steps(model: SpikedModel, counts: dict[int, int], *, brief: bool) -> list[Stage]:

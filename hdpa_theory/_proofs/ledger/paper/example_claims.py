@@ -11,7 +11,7 @@ from ..terms import ASSUMPTION_1, d, gap, k, norms, phi, spikes, total
 from ..vocabulary import LastTerm, Proof, at_most, entry, equal, less, library, unequal
 from .pa_claims import gap_identity, overestimation
 from .spectrum_claims import theorem_1, theorem_2
-from .sum_claims import AT_EDGE
+from .sum_claims import NOISE_AT_EDGE
 
 unit = sympy.Symbol("u", positive=True)
 ONE = equal(d, 1)
@@ -25,7 +25,7 @@ def one_spike(proof: Proof) -> None:
     proof.suppose(ONE, ASSUMPTION_1)
     sums = [
         theorem_2["spike"](j=1, ratio=gamma),
-        AT_EDGE(j=2),
+        NOISE_AT_EDGE(j=2),
         *(LastTerm(total(end)) for end in range(3)),
     ]
     proof.conclude(

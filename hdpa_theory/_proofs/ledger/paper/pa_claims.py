@@ -9,7 +9,7 @@ from ..printed import edge, noise_norm
 from ..terms import d, eigenvalue, ell, gap, k, m, norm, norms, phi, total
 from ..vocabulary import Induction, LastTerm, Proof, Quantity, at_most, entry, equal, less, library
 from .spectrum_claims import theorem_1
-from .sum_claims import AT_EDGE, eigenvalue_sums, ordered_limits
+from .sum_claims import NOISE_AT_EDGE, eigenvalue_sums, ordered_limits
 
 rho, nu, e = sympy.symbols("rho nu e", positive=True)
 SIGN = eigenvalue_sums["sign"]
@@ -32,7 +32,7 @@ def gap_identity(proof: Proof) -> None:
             phi(d + m),
             norms(d) + m * noise_norm + edge / (1 + total(d) + (m + 1) * edge),
         ),
-        by=[SIGN(k=d), AT_EDGE(j=d + m + 1), noise, noise(m=m + 1)],
+        by=[SIGN(k=d), NOISE_AT_EDGE(j=d + m + 1), noise, noise(m=m + 1)],
         unfold=[phi],
     )
     ends = [past(m=0), past(m=1)]
@@ -42,7 +42,7 @@ def gap_identity(proof: Proof) -> None:
         "printed",
         "It is the printed one.",
         equal(gap(), printed.gap(total(d + 1), eigenvalue(d + 1))),
-        by=[AT_EDGE(j=d + 1), noise(m=1), *ends],
+        by=[NOISE_AT_EDGE(j=d + 1), noise(m=1), *ends],
         unfold=[gap],
     )
     proof.conclude(
@@ -160,7 +160,7 @@ def overestimation(proof: Proof) -> None:
         less(0, at_edge),
         at_most(at_edge, second),
         equal(eigenvalue(d + 2), at_edge),
-        by=[AT_EDGE(j=d + 1), AT_EDGE(j=d + 2), ordered_limits["floor"](j=k + 2)],
+        by=[NOISE_AT_EDGE(j=d + 1), NOISE_AT_EDGE(j=d + 2), ordered_limits["floor"](j=k + 2)],
     )
     drops = proof.step(
         "The norm added is no larger, so φ falls at k by at least the gap.",

@@ -26,7 +26,7 @@ from ..terms import (
 from ..vocabulary import Induction, LastTerm, Proof, Quantity, at_most, entry, equal, less
 from .spectrum_claims import NOISE, SPIKE, lost, theorem_1, theorem_2, threshold, threshold_remark
 
-AT_EDGE = marchenko_pastur["edge"](ratio=gamma)
+NOISE_AT_EDGE = marchenko_pastur["edge"](ratio=gamma)
 largest = sympy.Symbol("Lambda", positive=True)
 intercept = Quantity(
     "intercept", "a_{#1}", (k, noise_variance), lambda: Sum(spikes[i] + noise_variance, (i, 1, k))
@@ -66,7 +66,7 @@ def ordered_limits(proof: Proof) -> None:
         "No eigenvalue is below the edge.",
         at_most(edge, eigenvalue(j)),
         cases=cases,
-        by=[AT_EDGE, threshold_remark["above"], at_edge],
+        by=[NOISE_AT_EDGE, threshold_remark["above"], at_edge],
     )
     proof.conclude(
         "norm",
@@ -86,7 +86,7 @@ def ordered_limits(proof: Proof) -> None:
         "order",
         "Otherwise the later one is at the edge.",
         falls,
-        by=[both, floor, AT_EDGE(j=j + 1), at_edge(j=j + 1)],
+        by=[both, floor, NOISE_AT_EDGE(j=j + 1), at_edge(j=j + 1)],
     )
 
 
@@ -122,7 +122,7 @@ def eigenvalue_sums(proof: Proof) -> None:
         equal(norms(d + m), norms(d) + m * noise_norm),
         induction=Induction(m, 0),
         by=[
-            AT_EDGE(j=d + m + 1),
+            NOISE_AT_EDGE(j=d + m + 1),
             theorem_1["noise"](j=d + m + 1),
             LastTerm(total(d + m + 1)),
             LastTerm(norms(d + m + 1)),
@@ -138,10 +138,8 @@ def eigenvalue_sums(proof: Proof) -> None:
         induction=Induction(k, 0, [*empty, *(LastTerm(part(0)) for part in parts)]),
         by=[shown, *(LastTerm(part(k + 1)) for part in (total, *parts))],
     )
-    most, bounded = (
-        (largest + noise_variance) ** 2 / noise_variance,
-        [ASSUMPTION_1, at_most(spikes[1], largest)],
-    )
+    most = (largest + noise_variance) ** 2 / noise_variance
+    bounded = [ASSUMPTION_1, at_most(spikes[1], largest)]
     each = proof.step(
         "With no spike above Λ, each eigenvalue is bounded.",
         at_most(eigenvalue(j), most),

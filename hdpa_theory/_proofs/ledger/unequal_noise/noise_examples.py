@@ -88,11 +88,9 @@ def augmentation_cures(proof: Proof) -> None:
     proof.suppose(*_NOISE, less(0, d), equal(spikes[d], 4))
     example, jump = two_level_example, unequal_jump
     explicit = [noise_spectrum["augmented"], example["map"](alpha=TURN), example["map"](alpha=5)]
-    visible, small, large = (
-        less(TURN, 5),
-        at_most(gamma_r, Rational("1.6")),
-        at_most(Rational("1.61"), gamma_r),
-    )
+    visible = less(TURN, 5)
+    small = at_most(gamma_r, Rational("1.6"))
+    large = at_most(Rational("1.61"), gamma_r)
 
     def compared(text: str, upwards: bool, *given: sympy.Basic) -> Use:
         """The two values of h are in one order, as they are with each f at its worse bound."""
@@ -121,10 +119,8 @@ def augmentation_cures(proof: Proof) -> None:
         )
 
     compared("So the jump points up.", True, small)
-    down, shown = (
-        less(h(d + 1), h(d)),
-        compared("So it points down while the spike is visible.", False, large, visible),
-    )
+    down = less(h(d + 1), h(d))
+    shown = compared("So it points down while the spike is visible.", False, large, visible)
     proof.conclude(
         "down",
         "And when it is masked.",

@@ -28,11 +28,9 @@ def unequal_jump(proof: Proof) -> None:
     search from j = 1 then answers 1 in the limit.
     """
     own, fact, lemma = 1 + spikes[j], noise_spectrum, debiasing_overshoots
-    how, shown, order = (
-        {"unfold": [h, found]},
-        [at_most(j, d), less(FIRST, own)],
-        level_map["order"],
-    )
+    how = {"unfold": [h, found]}
+    shown = [at_most(j, d), less(FIRST, own)]
+    order = level_map["order"]
     noise = proof.conclude(
         "noise",
         "h on the leading noise.",

@@ -86,10 +86,8 @@ class LastTerm:
             raise Fails(f"{self.total} is not a sum up to its first argument")
         if last == first - 1:
             return Clause((), (equal(self.total, 0),))
-        before, term = (
-            self.total.func(self.total.args[0], last - 1, *self.total.args[2:]),
-            term.xreplace({index: last}),
-        )
+        before = self.total.func(self.total.args[0], last - 1, *self.total.args[2:])
+        term = term.xreplace({index: last})
         context.require("that the sum has a last term", at_most(first, last), equal(term, term))
         return Clause((), (equal(self.total, before + term),))
 
