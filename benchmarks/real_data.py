@@ -3,6 +3,7 @@
 The files are under other licences, so they are looked for in ../shared/data.
 """
 
+import json
 from pathlib import Path
 
 import numpy as np
@@ -11,27 +12,8 @@ from timing import header, row
 from hdpa_theory import estimate_dimension, read_table
 
 FOLDER = Path(__file__).parents[2] / "shared" / "data"
-DOCUMENTED = {
-    "holzinger_swineford": (3, 3),
-    "bfi": (5, 6),
-    "grips": (1, 1),
-    "epi": (3, 4),
-    "amino_fluorescence": (3, 3),
-    "nir": (3, 7),
-    "fred_md": (3, 8),
-    "pbmc68k": (7, 12),
-    "carbs": (2, 3),
-    "rat_mix": (2, 3),
-    "uniman": (3, 4),
-    "hapmap": (1, 1),
-    "srbct": (3, 10),
-    "lymphoma": (2, 8),
-    "bfi2": (5, 6),
-    "rmotivation": (3, 4),
-    "anxiety": (1, 1),
-    "ff25": (3, 4),
-    "stocks": (5, 12),
-}
+REFERENCE = Path(__file__).parents[1] / "tests" / "reference"
+DOCUMENTED = json.loads((REFERENCE / "real_dimensions.json").read_text())
 SUBSAMPLES, UNITS = 20, 3
 
 

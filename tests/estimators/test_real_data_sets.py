@@ -2,32 +2,21 @@
 
 import numpy as np
 import pytest
+from helpers import reference
 
 from hdpa_theory import estimate_dimension, read_table
 
-IN_ANY_UNITS = {
-    "holzinger_swineford": (3, 3),
-    "bfi": (5, 6),
-    "amino_fluorescence": (3, 3),
-    "grips": (1, 1),
-    "epi": (3, 4),
-    "nir": (3, 7),
-    "fred_md": (3, 8),
-    "pbmc68k": (7, 12),
-}
-DOCUMENTED = IN_ANY_UNITS | {
-    "carbs": (2, 3),
-    "rat_mix": (2, 3),
-    "uniman": (3, 4),
-    "hapmap": (1, 1),
-    "srbct": (3, 10),
-    "lymphoma": (2, 8),
-    "bfi2": (5, 6),
-    "rmotivation": (3, 4),
-    "anxiety": (1, 1),
-    "ff25": (3, 4),
-    "stocks": (5, 12),
-}
+DOCUMENTED = reference("real_dimensions")
+IN_ANY_UNITS = [
+    "holzinger_swineford",
+    "bfi",
+    "amino_fluorescence",
+    "grips",
+    "epi",
+    "nir",
+    "fred_md",
+    "pbmc68k",
+]
 
 
 def test_narrow_ranges_meet_the_documented_ones_and_most_answers_lie_in_them(real_data):
