@@ -628,8 +628,9 @@ class SpikedModel(ModelParameters[Result], ShownAsGrid):
         (-0.39, 0.05)
         """
         n, repeats = positive_number("n", n), whole_number("repeats", repeats, 1)
-        law = finite_laws.law_of("jump", 0, self._float_limits(), n, repeats)
-        if doubt := finite_laws.doubt(self._float_limits(), n):
+        at = self._float_limits()
+        law = finite_laws.law_of("jump", 0, at, n, repeats)
+        if doubt := finite_laws.doubt(at, n):
             warnings.warn(f"at n = {n:g} the jump's law may be off: {doubt}", stacklevel=2)
         return law
 

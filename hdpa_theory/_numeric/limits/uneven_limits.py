@@ -8,7 +8,7 @@ import numpy as np
 import sympy
 
 from ..._symbolic import eigenpairs, noise
-from ..._symbolic.functions import BulkEigenvalue, CriticalAlpha
+from ..._symbolic.functions import BulkEigenvalue, CriticalAlpha, pairs
 from ..._symbolic.notation import with_levels
 from ..._symbolic.symbols import BY_NAME
 from ..laws.continuous_law import ContinuousContour
@@ -40,9 +40,8 @@ class SymbolicLevels:
     def __call__(self, formula: sympy.Expr, **values: object) -> sympy.Expr:
         # A user's symbol may have the name of one of ours, so all are replaced in one step.
         blanks = {sympy.Dummy(): value for value in self.arguments}
-        pairs = zip(list(blanks)[::2], list(blanks)[1::2], strict=True)
         named = {BY_NAME[name]: sympy.S(value) for name, value in values.items()}
-        return with_levels(formula, pairs).xreplace(blanks | named)
+        return with_levels(formula, pairs(list(blanks))).xreplace(blanks | named)
 
     def visible(self, alpha: sympy.Expr) -> sympy.Basic:
         if not self.critical.has(CriticalAlpha):

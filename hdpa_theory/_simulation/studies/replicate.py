@@ -23,9 +23,8 @@ from .study import Design, Study, Task
 _CLOSE_CALL = 1e-4  # Of a criterion's size; the two solvers differ by far less.
 
 Outcome = list  # [dimension, noise variance], and the criterion if the study records it.
-VariantOutcome = tuple[
-    tuple[float, str, str], int, float, np.ndarray
-]  # A variant, and its outcome.
+# A variant, and then its dimension, noise variance and criterion.
+VariantOutcome = tuple[tuple[float, str, str], int, float, np.ndarray]
 
 
 def _generator(*identity: object) -> np.random.Generator:

@@ -129,7 +129,7 @@ def edge_columns(model: SpikedModel, n: int) -> float:
     """The columns within a fifth of a spectrum's highest level; in white noise, no bound."""
     if is_white(model.noise_spectrum):
         return np.inf
-    levels = variances([], 1, max(shape(model, n)[0], 1), model.noise_spectrum)
+    levels = variances([], 1, shape(model, n)[0], model.noise_spectrum)
     return int(np.sum(levels >= 0.8 * levels[-1]))
 
 
